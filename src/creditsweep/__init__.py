@@ -1,0 +1,1 @@
+"""Sweep models of bank lending over shocks, elasticities and regulation."""

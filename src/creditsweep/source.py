@@ -1,0 +1,60 @@
+"""Fingerprints of source code, which key both stored results and compiled kernels."""
+
+import ast
+import hashlib
+from functools import cache
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+
+
+def module_file(module: str) -> Path | None:
+    """The file of one of this package's modules, found without importing it."""
+    top, *parts = module.split(".")
+    return _find(PACKAGE, parts) if top == PACKAGE.name else None
+
+
+def source_hash(*files: Path) -> str:
+    """A hash of the content of these files and of all they import, directly or not.
+
+    Imports are followed within this package and, for a file outside it, within its folder.
+    """
+    seen: set[Path] = set()
+    pending = [file.resolve() for file in files]
+    while pending:
+        file = pending.pop()
+        if file not in seen:
+            seen.add(file)
+            pending += _imports(file, file.read_bytes())
+    # Line endings and the place of installation do not change what the code computes.
+    digests = [hashlib.sha256(f.read_bytes().replace(b"\r\n", b"\n")).digest() for f in seen]
+    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()[:16]
+
+
+def _find(folder: Path, parts: list[str]) -> Path | None:
+    path = folder.joinpath(*parts)
+    candidates = (path.with_name(path.name + ".py"), path / "__init__.py") if parts else ()
+    return next((file for file in candidates if file.is_file()), None)
+
+
+@cache
+def _imports(file: Path, content: bytes) -> list[Path]:
+    found: list[Path | None] = []
+    for node in ast.walk(ast.parse(content, str(file))):
+        if isinstance(node, ast.Import):
+            found += [_resolve(file, alias.name, 0) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = node.module or ""
+            for alias in node.names:
+                submodule = _resolve(file, f"{module}.{alias.name}".strip("."), node.level)
+                found.append(submodule or _resolve(file, module, node.level))
+    return [path for path in found if path]
+
+
+def _resolve(importer: Path, module: str, level: int) -> Path | None:
+    parts = module.split(".") if module else []
+    if level:
+        return _find(importer.parents[level - 1], parts or ["__init__"])
+    if importer.is_relative_to(PACKAGE):
+        return module_file(module)
+    return module_file(module) or _find(importer.parent, parts)

@@ -1,0 +1,39 @@
+"""What every benchmark shares. Each `bench_*.py` has `run()`, which yields `Measurement`s."""
+
+import time
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One measured figure. `detail` has the times and the accuracy behind it."""
+
+    name: str
+    value: float
+    detail: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    def __str__(self):
+        target = ""
+        if self.at_least is not None:
+            target = (
+                f" (target at least {self.at_least:g}: {_verdict(self.value >= self.at_least)})"
+            )
+        if self.at_most is not None:
+            target = f" (target at most {self.at_most:g}: {_verdict(self.value <= self.at_most)})"
+        return f"{self.name}: {self.value:,.4g}{target}\n    {self.detail}"
+
+
+def _verdict(met):
+    return "met" if met else "MISSED"
+
+
+def cpu_seconds(work, repeats=3):
+    """The least CPU time of `work()` over some repeats, and its result."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return min(times), result
