@@ -1,0 +1,109 @@
+"""The equity grid, and next quarter's values between and beyond its nodes.
+
+A function of the state is a flat array with node i and state z at position 2 i + z.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from creditsweep.model import Array
+from creditsweep.models.credit_line_runs.equations import ROUNDING, Quarter, clip
+from creditsweep.numerics.jit import kernel
+
+CHORD = 0.1  # below the grid, v follows its chord over this much of the grid
+
+
+class Grid(NamedTuple):
+    """Evenly spaced equity ratios."""
+
+    bottom: float
+    top: float
+    step: float
+    nodes: int
+
+
+class Outlook(NamedTuple):
+    """Next quarter's values as seen from one state."""
+
+    grid: Grid
+    cubics: Array  # [cell, 0:4] has the coefficients of Ev in that cell, and [cell, 4:8] of Ew
+    chord: float  # the slope of Ev below the grid
+
+
+@kernel
+def equity_grid(p: Any, refinement: int) -> Grid:
+    """The solver's grid with each cell divided, moved down so that a node is on the requirement."""
+    step = p.e_max / (p.nodes - 1.0)
+    bottom = p.e_req - step * math.ceil(p.e_req / step - ROUNDING)
+    return Grid(bottom, bottom + p.e_max, step / refinement, (int(p.nodes) - 1) * refinement + 1)
+
+
+@kernel
+def locate(grid: Grid, e: float) -> tuple[int, float]:
+    """The cell that holds e, and the share of it that lies below e. Off the grid, its end."""
+    position = (e - grid.bottom) * (1.0 / grid.step)
+    position = min(position, grid.nodes - 1.0) if position > 0.0 else 0.0
+    cell = min(int(position), grid.nodes - 2)
+    return cell, position - cell
+
+
+@kernel
+def linear(grid: Grid, values: Array, z: int, e: float) -> float:
+    """Linear interpolation of a function of the state, flat off the grid."""
+    cell, t = locate(grid, e)
+    return float((1.0 - t) * values[2 * cell + z] + t * values[2 * cell + 2 + z])
+
+
+@kernel
+def look_ahead(grid: Grid, q: Quarter, v: Array, w: Array, smooth: bool) -> Outlook:
+    """Join up the expectations of v and w, by Catmull-Rom splines if smooth and else by lines."""
+    cubics = np.empty((grid.nodes - 1, 8))
+    for column, f in ((0, v), (4, w)):
+        start = q.to_good * f[0] + (1.0 - q.to_good) * f[1]
+        end = q.to_good * f[2] + (1.0 - q.to_good) * f[3]
+        start_slope = end - start
+        for cell in range(grid.nodes - 1):
+            after = 2.0 * end - start
+            if cell + 2 < grid.nodes:
+                after = q.to_good * f[2 * cell + 4] + (1.0 - q.to_good) * f[2 * cell + 5]
+            rise, end_slope = end - start, (after - start) / 2.0
+            if not smooth:
+                start_slope = end_slope = rise
+            cubics[cell, column] = start
+            cubics[cell, column + 1] = start_slope
+            cubics[cell, column + 2] = 3.0 * rise - 2.0 * start_slope - end_slope
+            cubics[cell, column + 3] = start_slope + end_slope - 2.0 * rise
+            start, end, start_slope = end, after, end_slope
+    chord = (_spline(grid, cubics, 0, grid.bottom + CHORD) - cubics[0, 0]) / CHORD
+    return Outlook(grid, cubics, chord)
+
+
+@kernel
+def expected_v(ahead: Outlook, e: float) -> float:
+    """Ev at e: flat above the grid and linear below it."""
+    return _spline(ahead.grid, ahead.cubics, 0, e) + ahead.chord * min(e - ahead.grid.bottom, 0.0)
+
+
+@kernel
+def expected_w(ahead: Outlook, e: float) -> float:
+    """Ew at e: flat off the grid."""
+    return _spline(ahead.grid, ahead.cubics, 4, e)
+
+
+@kernel
+def window_slope(ahead: Outlook, e: float, half_width: float) -> float:
+    """The slope of Ev across a window around e, clipped to the grid."""
+    grid, cubics = ahead.grid, ahead.cubics
+    e = clip(e, grid.bottom, grid.top)
+    low, high = max(e - half_width, grid.bottom), min(e + half_width, grid.top)
+    return (_spline(grid, cubics, 0, high) - _spline(grid, cubics, 0, low)) / (high - low)
+
+
+@kernel
+def _spline(grid: Grid, cubics: Array, column: int, e: float) -> float:
+    cell, t = locate(grid, e)
+    i = np.uint64(cell)
+    curve = cubics[i, column + 2] + t * cubics[i, column + 3]
+    return float(cubics[i, column] + t * (cubics[i, column + 1] + t * curve))

@@ -1,0 +1,140 @@
+"""What the players do at every state of a grid, and what follows if they keep doing it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from creditsweep.model import Array
+from creditsweep.models.credit_line_runs.equations import (
+    GOOD,
+    ROUNDING,
+    bank_terms,
+    borrower_terms,
+    clip,
+    credit,
+    loans,
+    next_equity,
+    quarter,
+)
+from creditsweep.models.credit_line_runs.grid import CHORD, Grid, linear, locate, look_ahead
+from creditsweep.models.credit_line_runs.stage_game import full_run_exists, play
+from creditsweep.numerics.envelope import factorise, solve_in_place, solve_transposed_in_place
+from creditsweep.numerics.jit import kernel
+
+_START = 0.15  # the equity ratio from which the steady state is approached
+_RESTART = 1e-11  # the chance of a return to the steady state, which makes the distribution unique
+_LONG_RUN = 100_000
+
+
+class Strategies(NamedTuple):
+    """Functions of the state on a grid."""
+
+    grid: Grid
+    d: Array
+    x: Array
+    l: Array
+    e_next: Array
+    capped: Array  # 1 where the cap holds the run down
+    full_run: Array  # 1 where a full run is also an equilibrium
+
+
+@kernel
+def tabulate(p: Any, fine: Grid, grid: Grid, v: Array, w: Array, guess: Array) -> Strategies:
+    """Play the stage game at each state of the fine grid, given v and w on the solver's grid."""
+    table = np.empty((6, 2 * fine.nodes))
+    for z in range(2):
+        q = quarter(p, z)
+        ahead = look_ahead(grid, q, v, w, True)
+        for i in range(fine.nodes):
+            s, e = 2 * i + z, fine.bottom + fine.step * i
+            d, x, capped = play(p, q, ahead, e, linear(grid, guess, z, e))
+            e_next = next_equity(p, q, e, loans(q, x), d)
+            table[0, s], table[1, s], table[2, s] = d, x, loans(q, x)
+            table[3, s] = p.e_req if abs(e_next - p.e_req) < ROUNDING else e_next
+            table[4, s], table[5, s] = capped, full_run_exists(p, q, ahead, e, d)
+    return Strategies(fine, table[0], table[1], table[2], table[3], table[4], table[5])
+
+
+@kernel
+def evaluate(p: Any, plan: Strategies) -> tuple[Array, Array, bool]:
+    """The exact v and w of following the strategies for ever, and whether v is finite."""
+    n = len(plan.d)
+    v, w, bank_discount, borrower_discount = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    for z in range(2):
+        q = quarter(p, z)
+        for s in range(z, n, 2):
+            e = plan.grid.bottom + plan.grid.step * (s // 2)
+            v[s], bank_discount[s] = bank_terms(p, q, e, plan.l[s], plan.d[s])
+            w[s], borrower_discount[s] = borrower_terms(p, q, plan.x[s], plan.d[s])
+    bank = factorise(*_transitions(p, plan, bank_discount, CHORD))
+    solve_in_place(bank, v)
+    solve_in_place(factorise(*_transitions(p, plan, borrower_discount, 0.0)), w)
+    return v, w, bank.stable
+
+
+@kernel
+def steady_equity(p: Any, plan: Strategies) -> float:
+    """Where the equity ratio settles if good times last."""
+    e = max(_START, p.e_req)
+    for _ in range(_LONG_RUN):
+        previous, e = e, linear(plan.grid, plan.e_next, GOOD, e)
+        if not abs(e - previous) > 1e-12:
+            break
+    return float(e)
+
+
+@kernel
+def distribution(p: Any, plan: Strategies, steady: float) -> Array:
+    """The long-run distribution over the states, for a bank that starts steady and survives."""
+    n = len(plan.d)
+    mass = np.zeros(n)
+    cell, t = locate(plan.grid, steady)
+    mass[2 * cell], mass[2 * cell + 2] = 1.0 - t, t
+    chain = factorise(*_transitions(p, plan, np.full(n, 1.0 - _RESTART), 0.0))
+    solve_transposed_in_place(chain, mass)
+    total = 0.0
+    for s in range(n):
+        total += mass[s]
+    for s in range(n):
+        mass[s] /= total
+    return mass
+
+
+@kernel
+def follow(p: Any, plan: Strategies, e: float, bad_quarters: int, path: Array) -> None:
+    """Fill in credit, loans, equity ratio and loan ratio through some bad quarters, then good ones.
+
+    The first two are changes: from opening credit, and from the loans of a good first quarter.
+    """
+    grid = plan.grid
+    total, calm_loans = 1.0, linear(grid, plan.l, GOOD, e)
+    for t in range(path.shape[1]):
+        z = int(t < bad_quarters)
+        l = linear(grid, plan.l, z, e)
+        path[0, t], path[1, t] = total - 1.0, total * l / calm_loans - 1.0
+        path[2, t], path[3, t] = e, l
+        total *= credit(p, linear(grid, plan.d, z, e))
+        e = clip(linear(grid, plan.e_next, z, e), grid.bottom, grid.top)
+
+
+@kernel
+def _transitions(p: Any, plan: Strategies, discount: Array, chord: float) -> tuple[Array, Array]:
+    """The discounted Markov chain that splits each move between the two nodes around it.
+
+    A move below the grid ends at its bottom or, given a `chord`, on the extension of that chord.
+    """
+    grid, n = plan.grid, len(plan.d)
+    columns, weights = np.empty((n, 4), np.int64), np.empty((n, 4))
+    for z in range(2):
+        to_good = quarter(p, z).to_good
+        for s in range(z, n, 2):
+            below, t = locate(grid, plan.e_next[s])
+            above = below + 1
+            if chord > 0.0 and plan.e_next[s] < grid.bottom:
+                above = round(chord / grid.step)
+                t = (plan.e_next[s] - grid.bottom) / (above * grid.step)
+            for z_next in range(2):
+                weight = discount[s] * (to_good if z_next == GOOD else 1.0 - to_good)
+                columns[s, z_next], weights[s, z_next] = 2 * below + z_next, weight * (1.0 - t)
+                columns[s, 2 + z_next], weights[s, 2 + z_next] = 2 * above + z_next, weight * t
+    return columns, weights
