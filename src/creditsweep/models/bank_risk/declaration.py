@@ -1,0 +1,85 @@
+"""The declaration of `bank_risk`."""
+
+import numpy as np
+
+from creditsweep.model import Array, Cost, Dimension, Model, Quantity, Setup, Status
+from creditsweep.models.bank_risk.outputs import OUTPUTS, POLICY
+from creditsweep.models.bank_risk.parameters import MONEY, PARAMETERS, PRESETS
+
+POLICY_OUTPUTS = ("value_function", *(output.name for output in POLICY))
+
+
+def _capital_levels(setup: Setup) -> Array:
+    top, points = float(setup.values["policy_max_capital"]), int(setup.values["policy_points"])
+    return np.array([float(f"{K:.12g}") for K in np.linspace(0, top, points)])
+
+
+def _cost(setup: Setup) -> Cost:
+    size = int(setup.values["grid_nodes"]) / 64
+    levels = int(setup.values["policy_points"]) if set(setup.outputs) & set(POLICY_OUTPUTS) else 0
+    return Cost(0.01 * size**2 + (0.01 + 0.0004 * levels) * size, 50 + 0.1 * size**2)
+
+
+MODEL = Model(
+    "bank_risk",
+    question="What do credit lines add to bank risk, and how much capital is right?",
+    paper='Choi (2024), "Credit Lines and Bank Risk", version of 14 February 2024',
+    parameters=PARAMETERS,
+    presets=PRESETS,
+    dimensions=(
+        Dimension("regime", "who runs the bank", ("market", "planner")),
+        Dimension(
+            "period",
+            "time since low capital",
+            lambda setup: np.arange(int(setup.values["periods"])),
+            units="year",
+        ),
+        Dimension("bank_capital", "bank capital before dividends", _capital_levels, units=MONEY),
+        Dimension("contract", "kind of contract", ("term_loan", "credit_line")),
+    ),
+    outputs=OUTPUTS,
+    failures=(
+        Status(
+            "no_lending",
+            "The market bank lends nothing: no project covers its funding cost, or private "
+            "benefits are so large that the smallest firms cannot borrow.",
+        ),
+        Status(
+            "deposits_exceed_endowment",
+            "The market bank, the planner or the welfare baseline takes more deposits than "
+            "households have, so the deposit rate cannot be the return on storage.",
+        ),
+        Status(
+            "assumption_1_broken",
+            "Moral hazard does not limit borrowing: the smallest firm could pledge more than the "
+            "best project costs, and the contracts of Lemma 3 are not optimal.",
+        ),
+        Status(
+            "no_convergence",
+            "Policy iteration did not converge, the Bellman error exceeds 0.001, or capital has "
+            "no rest point at the mean shock.",
+        ),
+        Status(
+            "unbounded_saving",
+            "The discount factor times the deposit rate is at least one, so the bank would never "
+            "pay a dividend.",
+        ),
+        Status(
+            "unbounded_lending",
+            "Total project size is infinite: the Pareto index of firm size is at most one less "
+            "the elasticity of the private benefit.",
+        ),
+        Status("effort_has_no_effect", "Effort does not raise the probability of success."),
+    ),
+    residual="largest Bellman error off the grid, over the value at the dividend threshold",
+    solver="creditsweep.models.bank_risk.solver",
+    cost=_cost,
+    headline=(
+        Quantity("lending", {"regime": "market"}),
+        Quantity("default_probability", {"regime": "market"}),
+        Quantity("welfare_gain", {"regime": "market"}),
+        Quantity("capital_ratio", {"regime": "planner"}),
+    ),
+    figures="creditsweep.models.bank_risk.figures",
+    published="creditsweep.models.bank_risk.published",
+)

@@ -1,0 +1,66 @@
+"""The record that kernels read: one regime's parameters, and constants that follow from them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.lib.recfunctions import require_fields
+
+from creditsweep.model import Array
+from creditsweep.models.bank_risk.contracts import project_size
+from creditsweep.models.bank_risk.declaration import MODEL
+from creditsweep.models.bank_risk.shock import tail
+from creditsweep.numerics.jit import kernel
+
+_CONSTANTS = (
+    "above_one",  # Pr(P > 1) before the shock is cut off at 1
+    "rescale",  # 1 / (1 - above_one)
+    "Pbar",  # E[P]
+    "u_scale",  # how far the best return lies above the lowest that could break even
+    "mean_k",  # E[k]
+    "mean_I",  # E[project size under a line]
+    # Liquidity costs lie in [0, l_top]. Firms with a cost below l are a share (l / l_top)^power of
+    "l_top",
+    "firms_power",  # all firms,
+    "k_power",  # of their assets,
+    "I_power",  # and of their projects.
+)
+ECONOMY = np.dtype(MODEL.record_type().descr + [(name, "f8") for name in _CONSTANTS])
+
+
+def economies(points: Array) -> Array:
+    """The market, the planner and the welfare baseline of each point, along a second axis."""
+    records = np.repeat(require_fields(points, ECONOMY)[:, None], 3, axis=1)
+    planner, baseline = records[:, 1], records[:, 2]
+    for unregulated in planner, baseline:
+        unregulated["rw"] = 0.0
+        unregulated["phi_lr"] = unregulated["phi_cc"] = np.inf
+    planner["phi"], planner["theta"], planner["keep"] = 0.0, 1.0, 1.0
+    baseline["phi"], baseline["lines"] = points["phi_baseline"], points["lines_baseline"]
+    baseline["theta"] = 0.0
+    _add_constants(records.reshape(-1))
+    return records
+
+
+@kernel
+def _add_constants(records: Array) -> None:
+    for p in records:
+        p.above_one = p.Plo**p.alpha
+        p.rescale = 1.0 / (1.0 - p.above_one)
+        p.Pbar = tail(p, p.Plo)[1]
+        p.u_scale = p.Rbar - min(1.0, p.Rf) / p.pH
+        # k is Pareto(xm, sigma), and l = l0 (k / k_ref)^l1 falls with k.
+        p.mean_k = p.xm * p.sigma / (p.sigma - 1.0)
+        p.mean_I = project_size(p, p.xm, 1.0) * p.sigma / (p.sigma - 1.0 + p.B1)
+        p.l_top = p.l0 * (p.xm / p.k_ref) ** p.l1
+        p.firms_power = -p.sigma / p.l1
+        p.k_power = -(p.sigma - 1.0) / p.l1
+        p.I_power = -(p.sigma - 1.0 + p.B1) / p.l1
+
+
+@kernel
+def shorten_to_two_periods(p: Any) -> None:
+    """Section 3.4: one firm size, uniform liquidity costs, no discounting and no second bank."""
+    p.mean_k, p.mean_I = p.k, project_size(p, p.k, 1.0)
+    p.l_top = p.lbar
+    p.firms_power = p.k_power = p.I_power = 1.0
+    p.beta = 1.0
