@@ -149,16 +149,18 @@ class Cost:
 
     seconds_per_point: float
     megabytes_per_thread: float = 50
+    threaded: bool = True  # false for a solver that holds the GIL
 
 
 @dataclass(frozen=True)
 class Model:
     """A model as the rest of the package sees it.
 
-    `solver` names a module with `solve(batch: Batch) -> dict[str, Array]`. It returns `status`,
-    `residual` and every output asked for, with the points along the first axis. It is called
-    from several threads at once, never raises for a bad point, and gives each point a result that
-    depends on that point's parameters alone. The caller blanks the points that are not ok.
+    `solver` is a function, or names a module with one called `solve`, so that declaring a model
+    compiles nothing. For a `Batch` it returns `status`, `residual` and every output asked for,
+    with the points along the first axis. It is called from several threads at once, never raises
+    for a bad point, and gives each point a result that depends on that point's parameters alone.
+    The caller blanks the points that are not ok.
 
     `figures` and `published` name the modules that `creditsweep.exhibits` describes.
     """
@@ -171,7 +173,7 @@ class Model:
     outputs: tuple[Output, ...]
     failures: tuple[Status, ...]  # numbered from 1; stored codes are permanent, so only append
     residual: str  # what the `residual` variable measures
-    solver: str
+    solver: "str | Callable[[Batch], dict[str, Array]]"
     cost: Callable[[Setup], Cost]
     presets: tuple[Preset, ...] = (Preset("baseline", "The parameters' defaults."),)
     dimensions: tuple[Dimension, ...] = ()

@@ -1,0 +1,44 @@
+"""Decimal commas and thousands separators in the cells of a table."""
+
+import re
+from collections.abc import Iterable
+
+from creditsweep.errors import ConfigError, quoted
+
+_CELL = re.compile(r"([+\-\u2212]?)([\d.,' \u00a0\u202f\u2019]*\d[.,]?)([eE][+-]?\d+)?(\s*%)?")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or over a thousand
+_GROUPS = re.compile(r"[1-9]\d{0,2}(\D)\d{3}(?:\1\d{3})*(?:(?!\1)([.,])(\d+))?")
+
+
+class DecimalStyle:
+    """Rewrites cells with a decimal point. The table's other cells settle what `1,234` means."""
+
+    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
+        self.marks = {_read(m[2])[1] for cell in cells if (m := _CELL.fullmatch(cell))} - {""}
+        self.delimiter = delimiter
+
+    def plain(self, cell: str) -> str:
+        """The cell with a decimal point and no grouping. Other text is left as it is."""
+        if not (match := _CELL.fullmatch(cell)):
+            return cell
+        sign, digits, exponent, percent = match.groups("")
+        if _EITHER.fullmatch(digits):
+            commas = self.marks == {","} or (not self.marks and self.delimiter == ";")
+            if not (commas if "," in digits else "," not in self.marks):
+                raise ConfigError(
+                    f"{quoted(cell)} is ambiguous: its mark may be decimal or separate thousands. "
+                    "Use one decimal mark throughout, and no thousands separator."
+                )
+        return sign + _read(digits)[0] + exponent + percent
+
+
+def _read(digits: str) -> tuple[str, str]:
+    """The digits with a decimal point, and the decimal mark that they prove, if any."""
+    if _EITHER.fullmatch(digits):
+        return digits.replace(",", "."), ""
+    if match := _GROUPS.fullmatch(digits):
+        return digits.replace(match[1], "").replace(",", "."), match[2] or ""
+    marks = [mark for mark in digits if not mark.isdigit()]
+    if marks in ([","], ["."]):
+        return digits.replace(",", "."), marks[0]
+    return digits, ""

@@ -1,0 +1,68 @@
+"""Numbers and switches as people type them."""
+
+import math
+import re
+from numbers import Real
+
+from creditsweep.errors import ConfigError, quoted
+
+_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:e([+-]?\d{{1,4}}))?\s*(%?)", re.ASCII)
+_RATIO = re.compile(rf"({_DECIMAL})\s*/\s*({_DECIMAL})", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(_\d{3})+(\.\d*)?")
+_SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def to_number(value: object) -> float:
+    """Read `0.08`, `8%`, `8e-2`, `2/25`, `1_000` or `inf`. Anything ambiguous is refused."""
+    if isinstance(value, Real) and not isinstance(value, bool) and value == value:
+        try:
+            return float(value) + 0.0  # adding zero turns -0.0 into 0.0
+        except OverflowError:
+            raise ConfigError("this number is too large.") from None
+    if not isinstance(value, str):
+        raise ConfigError(f"expected one number, but found {quoted(value)}.")
+    text = value.strip().lower().replace("\N{MINUS SIGN}", "-")
+    if _GROUPED.fullmatch(text):
+        text = text.replace("_", "")
+    if re.fullmatch(r"[+-]?0\d+%?", text):
+        raise ConfigError(
+            f"{quoted(value)} is ambiguous: it may be octal, or follow a decimal comma. "
+            "Drop the leading zero, or write decimals with a point."
+        )
+    if match := _NUMBER.fullmatch(text):
+        # Shifting the exponent makes 7% the very same float as 0.07.
+        number = float(f"{match[1]}e{int(match[2] or 0) - 2 * bool(match[3])}")
+        if math.isfinite(number):
+            return number + 0.0
+    if (match := _RATIO.fullmatch(text)) and float(match[2]):
+        return float(match[1]) / float(match[2]) + 0.0
+    if text.lstrip("+.") in ("inf", "infinity"):
+        return math.inf
+    raise ConfigError(f"{quoted(value)} is not a number. {_cure(text)}")
+
+
+def to_integer(value: object) -> int:
+    """Read a whole number, such as `4096` or `1e6`."""
+    number = to_number(value)
+    if not number.is_integer() or abs(number) >= 2**53:
+        raise ConfigError(f"expected a whole number below 2^53, but found {quoted(value)}.")
+    return int(number)
+
+
+def to_switch(value: object) -> bool:
+    """Read true or false, yes or no, on or off, 1 or 0."""
+    word = str(value).strip().lower()
+    if word in _SWITCH:
+        return _SWITCH[word]
+    if word in ("0", "1", "0.0", "1.0"):
+        return float(word) == 1
+    raise ConfigError(f"expected true or false, but found {quoted(value)}.")
+
+
+def _cure(text: str) -> str:
+    if ":" in text or ".." in text:
+        return "Write a range as {start: 1, stop: 10, step: 2}."
+    if "," in text:
+        return "Write decimals with a point, and a list in square brackets."
+    return "Write it like 0.08, 8% or 8e-2."

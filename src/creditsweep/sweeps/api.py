@@ -1,0 +1,106 @@
+"""Solving in this process, into an `xarray.Dataset`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+from tqdm import tqdm
+
+from creditsweep import limits
+from creditsweep.errors import ConfigError
+from creditsweep.sweeps import layout
+from creditsweep.sweeps.context import Context
+from creditsweep.sweeps.engine import solve_all
+from creditsweep.sweeps.entry import Entry
+from creditsweep.sweeps.plan import Plan
+from creditsweep.sweeps.resolve import resolve
+
+ModelName = str | os.PathLike[str]
+Borrowers = Mapping[str, Mapping[str, Any]]
+
+
+def solve(
+    model: ModelName,
+    *,
+    preset: str | None = None,
+    start_from: Any = None,
+    borrowers: Borrowers | None = None,
+    outputs: Sequence[str] | None = None,
+    **parameters: Any,
+) -> xr.Dataset:
+    """Solve one point. Parameters that are not given take the preset's values.
+
+    A point without an equilibrium raises nothing: its `status` says why, and its outputs are NaN.
+    Bad input raises `ConfigError`.
+    """
+    keys = {"preset": preset, "start_from": start_from, "borrowers": borrowers, "outputs": outputs}
+    entry = Entry.parse({"model": str(model), "fixed": parameters, **keys})
+    return solve_plan(resolve(entry, Context()), threads=1, progress=False)
+
+
+def sweep(
+    model: ModelName,
+    *,
+    preset: str | None = None,
+    start_from: Any = None,
+    fixed: Mapping[str, Any] | None = None,
+    borrowers: Borrowers | None = None,
+    grid: Mapping[str, Any] | None = None,
+    sample: Mapping[str, Any] | None = None,
+    cases: Any = None,
+    outputs: Sequence[str] | None = None,
+    threads: int | None = None,
+    client: Any = None,
+    progress: bool = True,
+) -> xr.Dataset:
+    """Solve a sweep, given as the keys of a config entry, into what the workflow would write.
+
+    It runs on `threads` dask threads (by default one a core), or on a `dask.distributed` client:
+    `client`, or else the active one. `cases` may also be a pandas DataFrame, and `start_from`
+    what `calibrate` returned. A progress bar appears after two seconds unless `progress` is false.
+    """
+    keys = {"preset": preset, "fixed": fixed, "borrowers": borrowers, "outputs": outputs}
+    design = {"start_from": start_from, "grid": grid, "sample": sample, "cases": cases}
+    plan = resolve(Entry.parse({"model": str(model), **keys, **design}), Context())
+    return solve_plan(plan, threads=threads, client=client, progress=progress)
+
+
+def solve_plan(
+    plan: Plan, *, threads: int | None = None, client: Any = None, progress: bool = True
+) -> xr.Dataset:
+    """Solve every point of a plan."""
+    if threads is not None and threads < 1:
+        raise ConfigError("use at least 1 thread.", "threads")
+    if plan.result_bytes > limits.IN_MEMORY_BYTES:
+        raise ConfigError(
+            f"the result would take {plan.result_bytes / 1e9:,.0f} GB, and the limit in memory is "
+            f"{limits.IN_MEMORY_BYTES / 1e9:g} GB. Run it as a workflow, which streams to disk."
+        )
+    coordinates = {n: (v.dims, v.values, v.attrs) for n, v in layout.coordinates(plan).items()}
+    bar = tqdm(desc=plan.model.name, total=plan.points, unit="point", delay=2, disable=not progress)
+    with bar:
+        results = solve_all(
+            plan.problem,
+            plan.columns,
+            plan.points,
+            threads=threads,
+            client=client,
+            advance=bar.update,
+        )
+    shape = tuple(plan.sizes.values())
+    data = {
+        name: (v.dims, results[name].reshape(shape + plan.problem.shapes[name]), v.attrs)
+        for name, v in layout.variables(plan).items()
+    }
+    return labelled(data, coordinates, layout.global_attributes(plan))
+
+
+def labelled(
+    data: Mapping[str, Any], coordinates: Mapping[str, Any], attrs: Mapping[str, Any]
+) -> xr.Dataset:
+    """A dataset that is saved without fill values on its coordinates, as CF asks."""
+    dataset = xr.Dataset(data, coordinates, attrs)
+    for coordinate in dataset.coords.values():
+        coordinate.encoding["_FillValue"] = None
+    return dataset

@@ -1,0 +1,107 @@
+"""The points of a sweep, computed from their flat positions so that no grid is ever built."""
+
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from creditsweep.model import Array
+
+DIGITS = 12  # of computed axis values, so that `.sel(x=0.07)` finds them
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One dimension of a sweep: a grid axis with one column, or a sample or cases with several."""
+
+    dimension: str
+    size: int
+    columns: Mapping[str, Array]
+
+
+def axis_size(axis: Mapping[str, Any] | Sequence[Any]) -> int:
+    """The number of values on an axis: a list, or a range with `start`, `stop` and `num`."""
+    return axis["num"] if isinstance(axis, Mapping) else len(axis)
+
+
+def axis_values(axis: Mapping[str, Any] | Sequence[Any]) -> Array:
+    """The values on an axis."""
+    if not isinstance(axis, Mapping):
+        return np.array(axis, float)
+    start, stop, num = axis["start"], axis["stop"], axis["num"]
+    if axis.get("log"):
+        values = np.fromiter(
+            (float(f"{x:.{DIGITS}g}") for x in np.geomspace(start, stop, num)), "f8"
+        )
+    else:
+        scale = max(abs(start), abs(stop), 1e-280)
+        decimals = DIGITS - 1 - math.floor(math.log10(scale))
+        values = np.linspace(start, stop, num).round(decimals) + 0.0
+    values[-1], values[0] = stop, start
+    return values
+
+
+def sample_size(sample: Mapping[str, Any]) -> int:
+    """The number of points in a sample. Saltelli's design has k + 2 for each of its n draws."""
+    return sample["n"] * (len(sample["ranges"]) + 2 if sample["method"] == "saltelli" else 1)
+
+
+def sample_columns(sample: Mapping[str, Any], whole: Sequence[str]) -> dict[str, Array]:
+    """Seeded uniform draws within the ranges; parameters in `whole` take whole numbers."""
+    columns = {}
+    for (name, (low, high)), unit in zip(sample["ranges"].items(), _draws(sample).T, strict=True):
+        if name in whole:
+            columns[name] = np.minimum(np.floor(low + unit * (high - low + 1)), high)
+        else:
+            columns[name] = low + unit * (high - low)
+    return columns
+
+
+def _draws(sample: Mapping[str, Any]) -> Array:
+    from scipy.stats import qmc
+
+    n, k, seed = sample["n"], len(sample["ranges"]), sample["seed"]
+    with warnings.catch_warnings(action="ignore"):  # the config check says if n is no power of 2
+        if sample["method"] == "saltelli":
+            from SALib.sample import sobol
+
+            problem = {"num_vars": k, "names": list(sample["ranges"]), "bounds": [[0, 1]] * k}
+            return sobol.sample(problem, n, calc_second_order=False, seed=seed)
+        engine = qmc.Sobol if sample["method"] == "sobol" else qmc.LatinHypercube
+        return engine(k, rng=seed).random(n)
+
+
+def columns_at(factors: Sequence[Factor], positions: Array) -> dict[str, Array]:
+    """The swept values at flat positions. The last factor varies fastest."""
+    if not factors:
+        return {}
+    indices = np.unravel_index(positions, [factor.size for factor in factors])
+    return {
+        name: column[index]
+        for factor, index in zip(factors, indices, strict=True)
+        for name, column in factor.columns.items()
+    }
+
+
+def slabs(shape: Sequence[int], start: int, stop: int) -> Iterator[tuple[slice, ...]]:
+    """Cover the flat positions `start:stop` of an array with rectangles, in order."""
+    if start >= stop:
+        return
+    if not shape:
+        yield ()
+        return
+    inner = math.prod(shape[1:])
+    while start < stop:
+        row, offset = divmod(start, inner)
+        rows = (stop - start) // inner
+        if offset == 0 and rows:
+            yield (slice(row, row + rows), *(slice(0, size) for size in shape[1:]))
+            start += rows * inner
+        else:
+            end = min(inner, stop - row * inner)
+            for rest in slabs(shape[1:], offset, end):
+                yield (slice(row, row + 1), *rest)
+            start += end - offset

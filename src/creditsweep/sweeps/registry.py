@@ -1,0 +1,76 @@
+"""Finding a model by its name, or by the path of a user's Python file."""
+
+import importlib
+import importlib.util
+import sys
+import traceback
+from functools import cache
+from pathlib import Path
+
+from creditsweep.errors import ConfigError, unknown
+from creditsweep.model import Model
+from creditsweep.models import NAMES
+from creditsweep.source import module_file, source_hash
+
+
+def locate(name: str, folder: Path) -> str:
+    """A reference that works from anywhere: a built-in name, or an absolute path."""
+    if name.endswith(".py"):
+        return str((folder / Path(name).expanduser()).resolve())
+    if name not in NAMES:
+        others = f"Use one of {', '.join(NAMES)}, or the path of a .py file."
+        raise ConfigError(unknown("model", name, NAMES, others))
+    return name
+
+
+def load_model(reference: str) -> Model:
+    """The declaration behind a reference."""
+    if reference in NAMES:
+        return importlib.import_module(_declaration(reference)).MODEL
+    return _load_file(Path(reference), model_hash(reference))
+
+
+def model_hash(reference: str) -> str:
+    """A hash of the model's declaration and solver, and of all the code that they call."""
+    if reference in NAMES:
+        return _built_in_hash(reference)
+    try:
+        return source_hash(Path(reference))
+    except OSError as error:
+        raise ConfigError(f"cannot read '{reference}': {error.strerror}. Check the path.") from None
+    except SyntaxError as error:
+        raise ConfigError(f"'{error.filename}', line {error.lineno}: {error.msg}.") from None
+
+
+def modules_hash(*modules: str) -> str:
+    """A hash of some of this package's modules and of all that they import."""
+    return source_hash(*(file for name in modules if (file := module_file(name))))
+
+
+def _declaration(name: str) -> str:
+    return f"creditsweep.models.{name}.declaration"
+
+
+@cache
+def _built_in_hash(name: str) -> str:
+    return modules_hash(_declaration(name), str(load_model(name).solver))
+
+
+@cache
+def _load_file(path: Path, digest: str) -> Model:
+    name = f"creditsweep_model_{digest}"
+    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+    module.__file__ = str(path)
+    sys.modules[name] = module
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # so that the file can import its neighbours
+    try:
+        # Not through the import system, whose bytecode cache can miss a quick edit.
+        exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        line = [frame.lineno for frame in frames if frame.filename == str(path)][-1:] or [1]
+        raise ConfigError(f"'{path}', line {line[0]}: {type(error).__name__}: {error}") from None
+    if not isinstance(model := getattr(module, "MODEL", None), Model):
+        raise ConfigError(f"'{path}' has no MODEL. Add `MODEL = creditsweep.define_model(...)`.")
+    return model

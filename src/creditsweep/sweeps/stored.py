@@ -1,0 +1,34 @@
+"""Opening and saving whole result files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from creditsweep.atomic import replacing
+from creditsweep.errors import ConfigError
+from creditsweep.sweeps.layout import FORMAT_VERSION
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def open_result(path: Path) -> xr.Dataset:
+    """A result file, read lazily."""
+    import xarray as xr
+
+    try:
+        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise ConfigError(f"cannot read '{path}': {reason}. Name a result's .nc file.") from None
+    if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
+        dataset.close()
+        raise ConfigError(f"'{path}' was written by a later creditsweep. Upgrade to read it.")
+    return dataset
+
+
+def save_result(dataset: xr.Dataset, path: Path) -> None:
+    """Write a dataset, or leave the old file as it was."""
+    with replacing(path) as temporary:
+        dataset.to_netcdf(temporary, engine="netcdf4")
