@@ -11,23 +11,15 @@ where T is the deposit-insurance tax. The bank has theta = 0 and the planner the
 import math
 from typing import Any, NamedTuple
 
-from creditsweep.model import Array
 from creditsweep.models.bank_risk.portfolio import Book, Firms, loan_book, split_firms
-from creditsweep.models.bank_risk.shock import expected_surplus, shortfall
+from creditsweep.models.bank_risk.shock import shortfall
+from creditsweep.models.bank_risk.value import Value, expected_gain
 from creditsweep.numerics.jit import kernel, uncached_kernel
 from creditsweep.numerics.maxima import maximiser
 from creditsweep.numerics.roots import root_finder
 
 _SCAN = 6  # intervals in each cut-off when looking for the highest peak
 _STEP = 0.01  # the first step of a climb, as a share of the likely range
-
-
-class Value(NamedTuple):
-    """A piecewise linear function: V(K) = level + sum of jumps * max(0, K - kinks)."""
-
-    level: float
-    kinks: Array
-    jumps: Array
 
 
 class Choice(NamedTuple):
@@ -56,7 +48,7 @@ def next_capital(p: Any, book: Book, E: float) -> tuple[float, float]:
 def default_risk(p: Any, book: Book, E: float) -> tuple[float, float]:
     """The probability of default, and the expected tax (53), which is levied only in default."""
     N, X = next_capital(p, book, E)
-    probability, mean = shortfall(p, N, X)
+    probability, mean, _ = shortfall(p, N, X)
     repayments = book.R_TL + book.R_CL
     losses = p.xi * X if p.tax49 else p.xi * book.X_TL + book.exposure
     return probability, ((1.0 - p.xi) * repayments - N) * probability + losses * mean
@@ -67,9 +59,7 @@ def continuation(p: Any, V: Value, book: Book, E: float, theta: float, keep: flo
     """beta E[V(K')] - theta E[T]. Default leaves a share `keep` of V(0)."""
     N, X = next_capital(p, book, E)
     probability, tax = default_risk(p, book, E)
-    gain = 0.0
-    for j in range(len(V.kinks)):
-        gain += V.jumps[j] * expected_surplus(p, N - V.kinks[j], X)
+    gain = expected_gain(p, V, N, X)
     return p.beta * (V.level * (1.0 - (1.0 - keep) * probability) + gain) - theta * tax
 
 

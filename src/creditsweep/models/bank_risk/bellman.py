@@ -1,8 +1,8 @@
 """The infinite-horizon problem, solved by policy iteration on one grid for capital and equity.
 
 W(E) - E can have two peaks: one where a requirement binds, and one with enough equity to rule out
-default. The higher is the dividend threshold. Above it V has slope one, so three quarters of the
-nodes lie below it. The rest watch for another peak, and the grid moves with the threshold.
+default. The higher is the dividend threshold. Above it V has slope one, so most of the nodes lie
+below it. The rest watch for another peak, and the grid moves with the threshold.
 """
 
 import math
@@ -13,17 +13,14 @@ import numpy as np
 from creditsweep.model import Array
 from creditsweep.models.bank_risk.bank import (
     Choice,
-    Value,
-    default_risk,
     nearest_peak,
-    next_capital,
     required_equity,
     scan_portfolios,
     zeta,
 )
+from creditsweep.models.bank_risk.policy import highest_peak, policy_value
 from creditsweep.models.bank_risk.portfolio import loan_book, split_firms
-from creditsweep.models.bank_risk.shock import expected_surplus
-from creditsweep.numerics.envelope import factorise, solve_in_place
+from creditsweep.models.bank_risk.value import Value, linear_value, value_at
 from creditsweep.numerics.jit import kernel, uncached_kernel
 from creditsweep.numerics.maxima import maximiser
 
@@ -50,7 +47,7 @@ class Solution(NamedTuple):
 
 
 @kernel
-def solve_bank(p: Any) -> Solution:
+def solve_bank(p: Any, size: int) -> Solution:
     """Solve on coarse grids first, then on fine ones until the threshold stays on its node."""
     V = linear_value()
     top = _ample_equity(p)
@@ -58,32 +55,41 @@ def solve_bank(p: Any) -> Solution:
     anchor = 0.25 * top
     nodes = np.zeros(1, NODE)
     for attempt in range(_MAX_GRIDS):
-        size = _COARSE_NODES if attempt < _COARSE_GRIDS else int(p.nodes)
-        nodes = _new_grid(nodes, anchor, max(top, 2.0 * anchor), size)
-        V, converged = _iterate(p, V, nodes, attempt == _COARSE_GRIDS or attempt == 0)
+        coarse = attempt < _COARSE_GRIDS
+        nodes = _new_grid(nodes, anchor, max(top, 2.0 * anchor), _COARSE_NODES if coarse else size)
+        V, converged = _iterate(p, V, nodes, attempt in (0, _COARSE_GRIDS))
         threshold = _dividend_threshold(p, V, nodes)
-        peak = nodes[_highest_peak(nodes)]
-        loss = (threshold.W - threshold.E - peak.W + peak.E) / (1.0 - p.beta)
         previous, anchor = anchor, max(threshold.E, least)
-        settled = abs(anchor - previous) < 0.1 * anchor and loss <= _THRESHOLD_TOLERANCE * peak.W
-        if attempt >= _COARSE_GRIDS and (settled or not converged):
+        if coarse:
+            continue
+        if not converged:
             break
-    return Solution(converged, nodes, threshold, V, _policy_value(p, nodes, 1.0, 1.0))
+        if abs(anchor - previous) < 0.1 * anchor and _settle(p, V, nodes, threshold):
+            break
+    else:
+        converged = False
+    return Solution(converged, nodes, threshold, V, policy_value(p, nodes, 1.0, 1.0))
 
 
 @kernel
-def linear_value() -> Value:
-    """V(K) = K: the value of a bank that is wound up."""
-    return Value(0.0, np.zeros(1), np.ones(1))
+def _settle(p: Any, V: Value, nodes: Array, threshold: Choice) -> bool:
+    """Move the highest node onto the threshold, if V would hardly change.
 
-
-@kernel
-def value_at(V: Value, K: float) -> float:
-    """V(K)."""
-    total = V.level
-    for j in range(len(V.kinks)):
-        total += V.jumps[j] * max(0.0, K - V.kinks[j])
-    return total
+    V is flat in the threshold, but welfare is not, so the last small move matters to it.
+    """
+    j = highest_peak(nodes)
+    node = nodes[j]
+    rise = threshold.W - nearest_peak(p, V, node.E, choice_at(node), PRECISION).W
+    if rise - (threshold.E - node.E) > _THRESHOLD_TOLERANCE * (1.0 - p.beta) * node.W:
+        return False
+    if j > 0 and abs(threshold.E - node.E) < 0.1 * (node.E - nodes[j - 1].E):
+        node.E, node.l_star, node.u, node.W = (
+            threshold.E,
+            threshold.l_star,
+            threshold.u,
+            node.W + rise,
+        )
+    return True
 
 
 @kernel
@@ -104,13 +110,13 @@ def _ample_equity(p: Any) -> float:
 
 @kernel
 def _new_grid(old: Array, anchor: float, top: float, size: int) -> Array:
-    """Nodes that crowd towards 0 and towards `anchor`, with the cut-offs of the old as guesses."""
+    """Nodes that crowd towards 0, one of them on `anchor`, with the old cut-offs as guesses."""
     nodes = np.zeros(size, NODE)
-    inner = 3 * size // 4
+    inner = size - 4 - size // 8
     j = 0
     for i in range(size):
         if i <= inner:
-            E = anchor * math.sin(0.5 * math.pi * i / inner) ** 2
+            E = anchor * (i / inner) ** 2
         else:
             E = anchor + (top - anchor) * ((i - inner) / (size - 1 - inner)) ** 2
         while j + 1 < len(old) and old[j].E + old[j + 1].E < 2.0 * E:
@@ -130,7 +136,7 @@ def _iterate(p: Any, V: Value, nodes: Array, scan: bool) -> tuple[Value, bool]:
             else:
                 best = nearest_peak(p, V, node.E, best, _NODE_PRECISION)
             node.l_star, node.u, node.W = best.l_star, best.u, best.W
-        previous, V = V, _policy_value(p, nodes, p.theta, p.keep)
+        previous, V = V, policy_value(p, nodes, p.theta, p.keep)
         change = 0.0
         for K in V.kinks:
             change = max(change, abs(value_at(V, K) - value_at(previous, K)))
@@ -145,70 +151,6 @@ def best_portfolio(p: Any, V: Value, guess: Choice, precision: float) -> Choice:
     near = nearest_peak(p, V, guess.E, guess, precision)
     far = nearest_peak(p, V, guess.E, scan_portfolios(p, V, guess.E), precision)
     return far if far.W > near.W else near
-
-
-@kernel
-def _highest_peak(nodes: Array) -> int:
-    best = 0
-    for j in range(len(nodes)):
-        if nodes[j].W - nodes[j].E > nodes[best].W - nodes[best].E:
-            best = j
-    return best
-
-
-@kernel
-def interpolated_equity(p: Any, nodes: Array, K: float) -> tuple[int, float]:
-    """The segment and the E that maximise zeta(K - E) + W(E), with W linear between nodes.
-
-    Every segment is tried. One of slope m > 1 is best where zeta' = m, at E = K + scale ln m.
-    """
-    best, segment, equity = -math.inf, 0, 0.0
-    for j in range(max(1, _highest_peak(nodes))):
-        low, high = nodes[j], nodes[j + 1]
-        slope = (high.W - low.W) / (high.E - low.E)
-        E = min(max(K + p.scale * math.log(slope), low.E), high.E) if slope > 1.0 else low.E
-        value = zeta(p, K - E) + low.W + slope * (E - low.E)
-        if value > best:
-            best, segment, equity = value, j, E
-    return segment, equity
-
-
-@kernel
-def _policy_value(p: Any, nodes: Array, theta: float, keep: float) -> Value:
-    """The value of following the nodes' policy for ever: one linear system in V at the nodes."""
-    size = max(1, _highest_peak(nodes)) + 1
-    # W at node j is constants[j] + weights[j] . V.
-    weights, constants = np.zeros((size, size)), np.zeros(size)
-    for j in range(size):
-        book = loan_book(p, split_firms(p, nodes[j].l_star, p.l_top), nodes[j].u)
-        N, X = next_capital(p, book, nodes[j].E)
-        probability, tax = default_risk(p, book, nodes[j].E)
-        weights[j, 0] = p.beta * (1.0 - (1.0 - keep) * probability)
-        surplus = expected_surplus(p, N, X)
-        for k in range(1, size):
-            before, surplus = surplus, expected_surplus(p, N - nodes[k].E, X)
-            weights[j, k] = p.beta * (before - surplus) / (nodes[k].E - nodes[k - 1].E)
-            weights[j, k - 1] -= weights[j, k]
-        constants[j] = p.beta * surplus - theta * tax
-
-    columns, transitions = np.empty((size, size), np.int64), np.empty((size, size))
-    values = np.empty(size)
-    for i in range(size):
-        j, E = interpolated_equity(p, nodes, nodes[i].E)
-        w = (E - nodes[j].E) / (nodes[j + 1].E - nodes[j].E)
-        values[i] = zeta(p, nodes[i].E - E) + (1.0 - w) * constants[j] + w * constants[j + 1]
-        for k in range(size):
-            columns[i, k], transitions[i, k] = k, (1.0 - w) * weights[j, k] + w * weights[j + 1, k]
-    solve_in_place(factorise(columns, transitions), values)
-
-    kinks, jumps = np.empty(size), np.empty(size)
-    slope = 0.0
-    for i in range(size):
-        before, slope = slope, 1.0
-        if i + 1 < size:
-            slope = (values[i + 1] - values[i]) / (nodes[i + 1].E - nodes[i].E)
-        kinks[i], jumps[i] = nodes[i].E, slope - before
-    return Value(values[0], kinks, jumps)
 
 
 @uncached_kernel
@@ -230,10 +172,10 @@ def nearest_equity(p: Any, V: Value, K: float, guess: Choice, low: float, high: 
 @kernel
 def _dividend_threshold(p: Any, V: Value, nodes: Array) -> Choice:
     """The highest point of W(E) - E, after climbing from each of its peaks on the grid."""
-    best = choice_at(nodes[_highest_peak(nodes)])
+    best = Choice(0.0, 0.0, 0.0, -math.inf)
     for j in range(len(nodes)):
         low, node, high = nodes[max(j - 1, 0)], nodes[j], nodes[min(j + 1, len(nodes) - 1)]
-        if node.W - node.E >= max(low.W - low.E, high.W - high.E):
+        if max(low.W - low.E, high.W - high.E) <= node.W - node.E:
             peak = nearest_equity(p, V, high.E, choice_at(node), low.E, high.E)
             if peak.W - peak.E > best.W - best.E:
                 best = peak

@@ -17,13 +17,12 @@ from creditsweep.models.bank_risk.bellman import (
     Solution,
     best_portfolio,
     choice_at,
-    interpolated_equity,
-    linear_value,
     nearest_equity,
-    value_at,
 )
 from creditsweep.models.bank_risk.economy import shorten_to_two_periods
+from creditsweep.models.bank_risk.policy import best_equity, up_to_peak
 from creditsweep.models.bank_risk.portfolio import Book, loan_book, split_firms, term_loan_shares
+from creditsweep.models.bank_risk.value import curvatures, linear_value, value_at
 from creditsweep.numerics.jit import kernel
 
 _MAX_YEARS = 3000
@@ -47,7 +46,8 @@ def decide(p: Any, solution: Solution, K: float, row: Any) -> None:
     """Write the best decision with capital K, found off the grid, to a row of type DECISION."""
     choice = solution.threshold
     if choice.E > K:
-        j, E = interpolated_equity(p, solution.nodes, K)
+        grid, W = up_to_peak(solution.nodes)
+        j, E = best_equity(p, grid, W, curvatures(grid, W), K)
         node = choice_at(solution.nodes[j + 1])
         guess = Choice(E, node.l_star, node.u, node.W)
         choice = nearest_equity(p, solution.V, K, guess, 0.0, choice.E)

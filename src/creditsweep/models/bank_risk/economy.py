@@ -15,6 +15,7 @@ _CONSTANTS = (
     "above_one",  # Pr(P > 1) before the shock is cut off at 1
     "rescale",  # 1 / (1 - above_one)
     "Pbar",  # E[P]
+    "mean_PP",  # E[P^2]
     "u_scale",  # how far the best return lies above the lowest that could break even
     "mean_k",  # E[k]
     "mean_I",  # E[project size under a line]
@@ -46,7 +47,7 @@ def _add_constants(records: Array) -> None:
     for p in records:
         p.above_one = p.Plo**p.alpha
         p.rescale = 1.0 / (1.0 - p.above_one)
-        p.Pbar = tail(p, p.Plo)[1]
+        _, p.Pbar, p.mean_PP = tail(p, p.Plo)
         p.u_scale = p.Rbar - min(1.0, p.Rf) / p.pH
         # k is Pareto(xm, sigma), and l = l0 (k / k_ref)^l1 falls with k.
         p.mean_k = p.xm * p.sigma / (p.sigma - 1.0)
@@ -59,7 +60,8 @@ def _add_constants(records: Array) -> None:
 
 @kernel
 def shorten_to_two_periods(p: Any) -> None:
-    """Section 3.4: one firm size, uniform liquidity costs, no discounting and no second bank."""
+    """Section 3.4: one firm size, the private benefit B0, uniform l and no discounting."""
+    p.B1 = 0.0
     p.mean_k, p.mean_I = p.k, project_size(p, p.k, 1.0)
     p.l_top = p.lbar
     p.firms_power = p.k_power = p.I_power = 1.0

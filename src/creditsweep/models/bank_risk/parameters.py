@@ -76,7 +76,7 @@ PARAMETERS = (
     Parameter("two_period_max_liquidity_cost", "lbar", 1.0,
               "highest liquidity cost in the two-period economy", above=0, ours=True),
     # Numerical settings.
-    Parameter("grid_nodes", "nodes", 64, "nodes of the equity grid",
+    Parameter("grid_nodes", "nodes", 48, "nodes of the equity grid",
               type="integer", at_least=16, at_most=2000, ours=True),
     Parameter("periods", "periods", 12, "years of the path from low capital",
               type="integer", at_least=1, at_most=1000, sweepable=False, ours=True),

@@ -1,11 +1,10 @@
 """The batch solver of `bank_risk`.
 
 A point is three problems: the market bank, the planner, and the baseline bank that welfare is
-measured against. The last two do not depend on regulation, so a block solves each distinct problem
-once. That changes no result.
+measured against. The last two do not depend on regulation, so recent solutions are remembered.
+A solution depends on its own record alone, so that changes no result.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -25,6 +24,9 @@ from creditsweep.models.bank_risk.declaration import POLICY_OUTPUTS
 from creditsweep.models.bank_risk.economy import ECONOMY, economies
 from creditsweep.models.bank_risk.moments import consumption, moments
 
+_REFINEMENTS = (1, 2, 4)  # multiples of `grid_nodes`, tried until the residual is good
+_MOST_NODES = 2000
+_GOOD_RESIDUAL = 1e-4
 _MAX_RESIDUAL = 1e-3
 _REBUILT = 0.99  # the share of steady-state lending at which the bank counts as rebuilt
 _REMEMBERED = 512  # problems
@@ -48,11 +50,10 @@ def solve(batch: Batch) -> dict[str, Array]:
     steady, short = _decisions(p.shape), _decisions(p.shape)
     path, policy = _decisions((*p.shape, len(periods))), _decisions((*p.shape, len(levels)))
     from_baseline = _decisions((*records.shape, 1))
-    solved = lru_cache(_REMEMBERED)(_solve_problem)
     two_periods = batch.wants("two_period_value") or _wants(batch, outputs.TWO_PERIOD)
 
     for i, problems in enumerate(records):
-        failure, banks = _solve_point(problems, solved)
+        failure, banks = _solve_point(problems)
         status[i] = batch.model.code(failure)
         if status[i]:
             continue
@@ -92,12 +93,12 @@ def solve(batch: Batch) -> dict[str, Array]:
     return {"status": status, "residual": residual, **wanted}
 
 
-def _solve_point(problems: Array, solved: Callable[[bytes], _Bank]) -> tuple[str, list[_Bank]]:
+def _solve_point(problems: Array) -> tuple[str, list[_Bank]]:
     """The name of a point's status, and its three banks."""
     market, _, baseline = problems
     if failure := _broken_assumption(market) or _broken_assumption(baseline):
         return failure, []
-    banks = [solved(problem.tobytes()) for problem in problems]
+    banks = [_solve_problem(problem.tobytes()) for problem in problems]
     if not all(bank.residual <= _MAX_RESIDUAL for bank in banks):
         return "no_convergence", banks
     if not banks[0].lending[-1] > 0:
@@ -119,11 +120,15 @@ def _broken_assumption(p: Any) -> str | None:
     return None if contracts.moral_hazard_binds(p) else "assumption_1_broken"
 
 
+@lru_cache(_REMEMBERED)
 def _solve_problem(record: bytes) -> _Bank:
     p = np.frombuffer(bytearray(record), ECONOMY)[0]
-    solution = solve_bank(p)
-    path, at_rest = follow_path(p, solution)
-    residual = bellman_error(p, solution) if solution.converged and at_rest else np.nan
+    for refinement in _REFINEMENTS:
+        solution = solve_bank(p, min(int(p["nodes"]) * refinement, _MOST_NODES))
+        path, at_rest = follow_path(p, solution)
+        residual = bellman_error(p, solution) if solution.converged and at_rest else np.nan
+        if residual <= _GOOD_RESIDUAL:
+            break
     return _Bank(solution, path, path["L_TL"] + path["L_CL"], residual)
 
 
