@@ -1,0 +1,73 @@
+"""The solution at one point of the parameters, and its path under given shocks."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from creditsweep.model import Array
+from creditsweep.models.loan_maturity.declaration import MODEL
+from creditsweep.models.loan_maturity.equations import SYSTEM
+from creditsweep.models.loan_maturity.steady_state import steady_state
+from creditsweep.models.loan_maturity.variables import COLUMN, POSITIVE, UNKNOWNS, VARIABLES
+from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.perturbation import Solution, perturb
+from creditsweep.numerics.pruning import Simulation
+
+_FLOORS = np.array([0.0 if v.symbol in POSITIVE else -math.inf for v in UNKNOWNS])
+
+
+class LeftDomain(ArithmeticError):
+    """A quantity or a price on a path is not positive."""
+
+
+def point(**values: float) -> np.void:
+    """A record of the parameters, at their defaults except for those named."""
+    record = np.array([tuple(p.default for p in MODEL.parameters)], MODEL.record_type())[0]
+    for name, value in values.items():
+        parameter = MODEL.parameter(name)
+        if not parameter.admits(value):
+            raise ValueError(f"{name} must be {parameter.allowed}, not {value}.")
+        record[parameter.symbol] = value
+    return record
+
+
+def solve_economy(c: np.void) -> Solution:
+    """Raises `NoSteadyState`, `Indeterminate` or `NoStableSolution`."""
+    return perturb(SYSTEM, steady_state(c), np.array(c.item()), int(c["order"]))
+
+
+def simulate(shocks: ArrayLike, **values: float) -> dict[str, Array]:
+    """Each variable's pruned path from the deterministic steady state, by name.
+
+    `shocks` has a row for each quarter, with the two independent standard normal innovations: to
+    TFP, and to risk alone. `values` are parameters by name.
+    """
+    path = complete(Simulation(solve_economy(point(**values))).advance(np.asarray(shocks)))
+    return {variable.name: series for variable, series in zip(VARIABLES, path.T, strict=True)}
+
+
+def complete(unknowns: Array, path: Array | None = None) -> Array:
+    """A path of all the variables from one of the unknowns, written into `path` if that is given.
+
+    Raises `LeftDomain`.
+    """
+    if path is None:
+        path = np.empty((len(unknowns), len(VARIABLES)))
+    if not _copy_within_domain(unknowns, _FLOORS, path):
+        raise LeftDomain
+    path[:, COLUMN["Phi_zB"]] = ndtr(path[:, COLUMN["zB"]])
+    path[:, COLUMN["RL"]] = path[:, COLUMN["R"]] + path[:, COLUMN["spread"]] / 4
+    return path
+
+
+@kernel
+def _copy_within_domain(unknowns: Array, floors: Array, path: Array) -> bool:
+    inside = 0
+    for t in range(len(unknowns)):
+        for i in range(len(floors)):
+            value = unknowns[t, i]
+            path[t, i] = value
+            inside += (floors[i] < value) & (value < math.inf)
+    return inside == unknowns.size

@@ -1,0 +1,125 @@
+"""The moments of a simulation, as in the paper's Tables 3 to 7, with their standard errors.
+
+Sums are kept by batch. Every moment is a function of their means, so leaving out one batch at a
+time (the jackknife) gives its Monte Carlo standard error.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from creditsweep.model import Array
+from creditsweep.models.loan_maturity.declaration import LAGS
+from creditsweep.models.loan_maturity.economy import complete
+from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, stretches
+from creditsweep.models.loan_maturity.variables import COLUMN, LEVEL, LOGGED, VARIABLES
+from creditsweep.numerics.hp_filter import hp_cycle
+from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.perturbation import Solution
+
+_FILTERED = np.array([variable.treatment != LEVEL for variable in VARIABLES])
+_GDP = COLUMN["Y"]
+_ROUNDING = 1e-10  # a variable whose range is below this share of its level is constant
+# The sums: of a series, its square and its product with its lag; then the same three for its
+# cycle; then the products of GDP's cycle with the lags of that cycle.
+_LEVELS, _CYCLES, _WITH_GDP = slice(0, 3), slice(3, 6), slice(6, 6 + len(LAGS))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """What is kept of a simulation."""
+
+    moments: dict[str, Array]  # by the name of the output
+    bank_default: Array  # in every quarter
+    varies: Array  # whether each variable is more than a constant
+
+
+def summarise(solution: Solution, seed: int, length: int, filtered: bool) -> Sample:
+    """Simulate, and take the moments. Those that need the HP filter are left out unless asked."""
+    steady = complete(solution.steady[None])[0]
+    sums, counts = np.zeros((BATCHES, _WITH_GDP.stop, len(steady))), np.zeros(BATCHES)
+    low, high, zero = np.full_like(steady, np.inf), np.full_like(steady, -np.inf), 0 * steady
+    bank_default = np.empty(length)
+    for batch, start, stop, path in stretches(solution, seed, length):
+        counts[batch] += stop - start
+        bank_default[start:stop] = path[MARGIN:-MARGIN, COLUMN["Phi_zB"]]
+        _widen(path, low, high)
+        _add_powers(path, steady, sums[batch, _LEVELS])
+        if filtered:
+            series = path.copy()
+            np.log(path[:, LOGGED], out=series[:, LOGGED])
+            cycle = hp_cycle(series)
+            _add_powers(cycle, zero, sums[batch, _CYCLES])
+            _add_products_with_gdp(cycle, sums[batch, _WITH_GDP])
+
+    varies = high - low > _ROUNDING * np.abs(high)
+    statistics: dict[str, Callable[[Array], Array]] = {
+        "mean": lambda means: steady + means[0],
+        "unfiltered_std": lambda means: _std(means[_LEVELS]),
+    }
+    if filtered:
+        statistics |= {
+            "std": lambda means: _std(_treated(means)),
+            "autocorrelation": lambda means: _autocorrelation(_treated(means), varies),
+            "gdp_correlation": lambda means: _gdp_correlation(means, varies),
+        }
+    moments = {"minimum": low, "maximum": high}
+    for name, statistic in statistics.items():
+        moments[name], moments[f"{name}_standard_error"] = jackknife(statistic, sums, counts)
+    return Sample(moments, bank_default, varies)
+
+
+def jackknife(
+    statistic: Callable[[Array], Array], sums: Array, counts: Array
+) -> tuple[Array, Array]:
+    """A function of the means over all batches, and its standard error."""
+    total, count = sums.sum(axis=0), counts.sum()
+    others = [statistic((total - s) / (count - n)) for s, n in zip(sums, counts, strict=True)]
+    return statistic(total / count), np.sqrt((len(sums) - 1) * np.var(others, axis=0))
+
+
+def _treated(means: Array) -> Array:
+    return np.where(_FILTERED, means[_CYCLES], means[_LEVELS])
+
+
+def _std(powers: Array) -> Array:
+    return np.sqrt(np.maximum(powers[1] - powers[0] ** 2, 0.0))
+
+
+def _autocorrelation(powers: Array, varies: Array) -> Array:
+    mean, square, lagged = powers
+    return (lagged - mean**2) / np.where(varies, square - mean**2, np.nan)
+
+
+def _gdp_correlation(means: Array, varies: Array) -> Array:
+    mean, std = means[_CYCLES][0], np.where(varies, _std(means[_CYCLES]), np.nan)
+    return ((means[_WITH_GDP] - mean[_GDP] * mean) / (std[_GDP] * std)).T
+
+
+@kernel
+def _widen(path: Array, low: Array, high: Array) -> None:
+    for t in range(MARGIN, len(path) - MARGIN):
+        for i in range(len(low)):
+            value = path[t, i]
+            low[i] = value if value < low[i] else low[i]
+            high[i] = value if value > high[i] else high[i]
+
+
+@kernel
+def _add_powers(path: Array, centre: Array, sums: Array) -> None:
+    for t in range(MARGIN, len(path) - MARGIN):
+        for i in range(len(centre)):
+            now, before = path[t, i] - centre[i], path[t - 1, i] - centre[i]
+            sums[0, i] += now
+            sums[1, i] += now * now
+            sums[2, i] += now * before
+
+
+@kernel
+def _add_products_with_gdp(cycle: Array, sums: Array) -> None:
+    for t in range(MARGIN, len(cycle) - MARGIN):
+        gdp = cycle[t, _GDP]
+        for lag in range(len(sums)):
+            for i in range(cycle.shape[1]):
+                sums[lag, i] += gdp * cycle[t - lag, i]
