@@ -1,6 +1,6 @@
 """The contracts on which investors break even, and what they are worth.
 
-The best contract has B1 = B2 = Y (Propositions 3 and 4), so firms run exactly when the liquidity
+The paper's contract has B1 = B2 = Y (Propositions 3 and 4), so firms run exactly when the liquidity
 need a ~ Beta(1, b) exceeds a threshold t. Contracts are indexed by x = -log(1 - t), which keeps
 the run probability exp(-b x) precise however close t is to 0 or to 1. `p` is a point's record.
 """
@@ -63,7 +63,7 @@ def margin(x: float, weight: float, p: Any) -> Margin:
     runs that remain. The weight multiplies the fire-sale discount on the firms saved: a bank
     counts the discount that they escape, and the planner also the better price for all others.
     """
-    t, u, P, G, E, B3, z = contract(x, p)
+    _, u, P, G, E, B3, z = contract(x, p)
     b, power, cost = p.b, p.gamma1, p.R0 - 1.0
     k = p.R1 / (p.R1 - p.Y)  # L1 / E
     carry = (p.R1 - 1.0) * p.Y / (p.R1 - p.Y)  # (R1 - 1)(L1 - E) / E
@@ -98,3 +98,14 @@ def margin(x: float, weight: float, p: Any) -> Margin:
         cost * dE * u,
         cost * (1.0 - p.Y + B3) * u - P * run_loss,
     )
+
+
+@kernel
+def late_discount_pays(c: Contract, p: Any) -> bool:
+    """Whether a small cut in B2, paid for by the fee, raises welfare at the same funding.
+
+    It does if it raises the threshold of (NR). The cut leaves the bank less to lend, but also
+    rewards waiting; the proof of Propositions 3 and 4 counts only the first effect.
+    """
+    need = c.t - c.G / (1.0 - c.P)  # the mean of a where there is no run
+    return (p.X - 1.0 - p.Q0) * c.t * (1.0 - need) < (p.X - p.Y - p.Q0) * need * c.u and c.P < 1.0

@@ -67,6 +67,12 @@ _OUTPUTS = (
         "run_lending", "lending in a run per unit committed", _REGIME, percent=True, default=False
     ),
     Output("corner", "whether the fee is at its cap (1) or not (0)", _REGIME, default=False),
+    Output(
+        "late_discount_pays",
+        "whether cheaper late draws raise welfare (1) or not (0)",
+        _REGIME,
+        default=False,
+    ),
 )
 
 _FAILURES = (
@@ -122,5 +128,7 @@ MODEL = Model(
         Quantity("welfare_gain"),
     ),
     solver="creditsweep.models.liquidity_regulation.solver",
-    cost=lambda setup: Cost(seconds_per_point=3e-6),
+    cost=lambda setup: Cost(seconds_per_point=4e-6),
+    figures="creditsweep.models.liquidity_regulation.figures",
+    published="creditsweep.models.liquidity_regulation.published",
 )

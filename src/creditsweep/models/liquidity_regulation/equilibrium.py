@@ -6,6 +6,8 @@ Contracts are indexed by x, as in `contracts`.
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from creditsweep.models.liquidity_regulation.contracts import (
     FULL_INSURANCE,
     Margin,
@@ -16,8 +18,11 @@ from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.quadrature import gauss_legendre
 from creditsweep.numerics.roots import root_finder
 
+FEE, FUNDING = np.True_, np.False_  # numba would compile twice for Python's own True and False
+
 _NODES, _WEIGHTS = gauss_legendre(3)
 _MAX_STEPS = 200
+_MAX_STRIDES = 500  # 100 span every x; the scan creeps only where the slope has overflowed
 _STRIDE = 0.25  # of the scan, as a share of x
 _START = 1e-14  # b x of the first contract looked at: at 0 the first-order condition is 0 / 0
 
@@ -33,24 +38,24 @@ class Choice(NamedTuple):
 
 
 @kernel
-def _excess(t: float, fee: bool, target: float, p: Any) -> float:
+def _excess(t: float, term: np.bool_, target: float, p: Any) -> float:
     terms = contract(min(-math.log1p(-t), FULL_INSURANCE), p)
-    return (terms.B3 if fee else terms.E) - target
+    return (terms.B3 if term == FEE else terms.E) - target
 
 
 _find_threshold = root_finder(_excess)
 
 
 @kernel
-def contract_with(fee: bool, target: float, p: Any) -> float:
-    """The contract with a given fee, or else a given funding. Both rise with x.
+def contract_with(term: np.bool_, target: float, p: Any) -> float:
+    """The contract whose `FEE` or `FUNDING` equals a target. Both rise with x.
 
     A target beyond that of full insurance gives full insurance.
     """
-    most = (1.0 - p.Y) * ((p.R0 * (p.b + 1.0) / p.b - 1.0) if fee else 1.0)
+    most = (1.0 - p.Y) * ((p.R0 * (p.b + 1.0) / p.b - 1.0) if term == FEE else 1.0)
     if target >= most:
         return FULL_INSURANCE
-    t = _find_threshold(0.0, 1.0, -target, most - target, 0.0, (fee, target, p))
+    t = _find_threshold(0.0, 1.0, -target, most - target, 0.0, (term, target, p))
     return min(-math.log1p(-t), FULL_INSURANCE)
 
 
@@ -74,15 +79,20 @@ def choose(lower: float, upper: float, weight: float, p: Any) -> Choice:
     best = Choice(math.nan, -math.inf, math.nan, 0.0, math.inf)
     if here.gap <= 0.0:
         best = _better(best, lower, here.surplus, 0.0)
+    strides = 0
     while x < upper and not (here.falling and here.gap <= 0.0):
-        ahead = upper if here.falling else min(x + _STRIDE * (x + _STRIDE / p.b), upper)
+        strides += 1
+        stride = _STRIDE * (x + _STRIDE / p.b)
+        if here.falling and here.slope < 0.0:  # one root at most, so aim just past Newton's step
+            stride = 1e-7 * x - here.gap / here.slope
+        ahead = min(x + stride, upper)
         there = margin(ahead, weight, p)
-        if math.isnan(here.gap + there.gap):
+        if math.isnan(here.gap + there.gap) or strides > _MAX_STRIDES:
             return Choice(math.nan, math.nan, math.nan, 0.0, math.nan)
         if here.gap * there.gap > 0.0 and here.gap * here.slope < 0.0 < there.gap * there.slope:
             ahead, there = _crossing_before_turn(x, ahead, there, weight, p)
         if there.gap <= 0.0 < here.gap:
-            root, at_root = _root(x, here, ahead, weight, p)
+            root, at_root = _root(x, ahead, there, weight, p)
             best = _better(best, root, at_root.surplus, abs(at_root.gap))
         x, here = ahead, there
     if here.gap > 0.0:
@@ -97,13 +107,13 @@ def welfare_gain(start: float, end: float, difference: float, p: Any) -> float:
     Between close contracts that difference is mostly rounding, so dV/dx is integrated instead.
     """
     width = end - start
-    if width == 0.0 or abs(width) > 0.005 * min(start, 1.0 / p.b):
+    if width == 0.0 or abs(width) > 0.02 * min(start, 1.0 / p.b):
         return difference
     total = 0.0
     for i in range(len(_NODES)):
         at = margin(start + width * _NODES[i], 1.0 + p.gamma1, p)
         total += _WEIGHTS[i] * at.value * math.expm1(at.gap)
-    return width * total
+    return width * total if math.isfinite(total) else difference
 
 
 @kernel
@@ -115,9 +125,9 @@ def _better(best: Choice, x: float, surplus: float, error: float) -> Choice:
 
 
 @kernel
-def _root(x: float, at: Margin, upper: float, weight: float, p: Any) -> tuple[float, Margin]:
-    """Newton's method on a gap that is positive at x and not at `upper`, kept in that bracket."""
-    lower = x
+def _root(lower: float, upper: float, at: Margin, weight: float, p: Any) -> tuple[float, Margin]:
+    """Newton's method from `upper`, where the margin is `at`, kept within a falling bracket."""
+    x = upper
     for _ in range(_MAX_STEPS):
         step = -at.gap / at.slope
         if not lower <= x + step <= upper:

@@ -6,9 +6,16 @@ from typing import Any
 import numpy as np
 
 from creditsweep.model import Array, Batch
-from creditsweep.models.liquidity_regulation.contracts import FULL_INSURANCE, contract, margin
+from creditsweep.models.liquidity_regulation.contracts import (
+    FULL_INSURANCE,
+    contract,
+    late_discount_pays,
+    margin,
+)
 from creditsweep.models.liquidity_regulation.declaration import MODEL
 from creditsweep.models.liquidity_regulation.equilibrium import (
+    FEE,
+    FUNDING,
     Choice,
     choose,
     contract_with,
@@ -29,6 +36,7 @@ _BY_REGIME = (
     "lending",
     "run_lending",
     "corner",
+    "late_discount_pays",
 )
 _BY_POINT = (
     "residual",
@@ -67,7 +75,7 @@ def _solve_block(
             continue
 
         # (IC2) caps the fee, and so the funding. Past full insurance, more funding only costs.
-        cap = contract_with(np.bool_(True), p.Y - p.rho, p)
+        cap = contract_with(FEE, p.Y - p.rho, p)
         most = contract(cap, p)
         spare = (p.Y - p.rho - most.B3) * p.b / ((p.b + 1.0) * (p.R0 - 1.0))
         if p.E_min > (most.E + (spare if cap == FULL_INSURANCE else 0.0)) * (1.0 + _ROUNDING):
@@ -91,10 +99,12 @@ def _solve_block(
             welfare = p.X - 1.0 / (p.b + 1.0) - (p.R0 - 1.0) * (1.0 - p.Y + excess) + choice.surplus
             lending = 1.0 / (p.b + 1.0) - c.P * (c.z + c.u / (p.b + 1.0))
             L1 = min(p.R1 * E / (p.R1 - p.Y), 1.0)
-            for k, value in enumerate((E, B3, c.P, welfare, c.t, lending, L1, 1.0 * corner)):
+            discount = not corner and late_discount_pays(c, p)
+            terms = (E, B3, c.P, welfare, c.t, lending, L1, 1.0 * corner, 1.0 * discount)
+            for k, value in enumerate(terms):
                 by_regime[k, i, j] = value
             residual = max(residual, abs(B3 / (p.Y - p.rho) - 1.0) if corner else choice.error)
-            if not (residual <= _TOLERANCE and math.isfinite(welfare + choice.error)):
+            if not (residual <= _TOLERANCE and math.isfinite(welfare + choice.error + E + cap)):
                 status[i] = _NO_CONVERGENCE
 
         gain = floor_gain = math.nan
@@ -130,7 +140,7 @@ def _broken_assumption(p: Any) -> int:
 @kernel
 def _regulate(market: Choice, cap: float, p: Any) -> Choice:
     """The equilibrium under a floor that rules out the market's contract (Definition 2)."""
-    floor = min(contract_with(np.bool_(False), p.E_min, p), cap)
+    floor = min(contract_with(FUNDING, p.E_min, p), cap)
     if market.candidates > 1.0:
         choice = choose(floor, cap, 1.0, p)
         if choice.x != floor:
