@@ -1,0 +1,1 @@
+"""Mabille and Wang (2021) with the two elasticities as inputs."""
