@@ -1,17 +1,18 @@
-"""What a player could gain by deviating from given strategies for one quarter.
+"""Whether given strategies are an equilibrium in the states that the economy visits.
 
-Nothing here uses the solver's value functions, first-order condition, window or cap. The values
-are those of following the strategies, and the bank's alternatives are searched over their whole
-range.
+Nothing here uses the solver's value functions, first-order condition or window. The values are
+those of following the strategies, and the bank's alternatives are searched over their whole range.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from creditsweep.model import Array
+from creditsweep.models.credit_line_runs.declaration import MODEL
 from creditsweep.models.credit_line_runs.equations import (
+    ROUNDING,
     Quarter,
     clip,
     highest_issuance,
@@ -20,14 +21,70 @@ from creditsweep.models.credit_line_runs.equations import (
     quarter,
     run_sensitivity,
 )
-from creditsweep.models.credit_line_runs.grid import Outlook, expected_w, look_ahead
+from creditsweep.models.credit_line_runs.grid import Outlook, equity_at, expected_w, look_ahead
 from creditsweep.models.credit_line_runs.stage_game import bank_value, promise_value
-from creditsweep.models.credit_line_runs.strategies import Strategies
+from creditsweep.models.credit_line_runs.strategies import Strategies, given_state
 from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.maxima import maximiser
 
+VISITED = 1e-9  # the least probability of a visited node, given the state
+
+_MOST_OFF_GRID = 0.01
+_BUFFER = 0.01
 _SCANNED = 32
 _TOLERANCE = 1e-7
+
+_RUN_CAP_BINDS = MODEL.code("run_cap_binds")
+_LEAVES_GRID = MODEL.code("leaves_grid")
+_REQUIREMENT_NOT_MET = MODEL.code("requirement_not_met")
+_NO_BORROWER_VALUE = MODEL.code("no_borrower_value")
+
+
+class Certificate(NamedTuple):
+    """A status that rules the strategies out, or 0 and the largest gains from deviating."""
+
+    status: int
+    bank_gain: float
+    borrower_gain: float
+    off_grid: float  # the share of quarters that end off the grid
+    borrower_value: float
+
+
+@kernel
+def certify(
+    p: Any, plan: Strategies, v: Array, w: Array, steady: float, mass: Array
+) -> Certificate:
+    """Judge the strategies, given their values, steady state and long-run distribution."""
+    grid, shares = plan.grid, given_state(mass)
+    checked = np.empty(len(mass), np.bool_)
+    off_grid = borrower_value = 0.0
+    capped = short = on_requirement = False
+    for s in range(len(mass)):
+        e, visited = equity_at(grid, s), shares[s] > VISITED
+        borrower_value += mass[s] * w[s]
+        if not grid.bottom <= plan.e_next[s] <= grid.top:
+            off_grid += mass[s]
+        if visited:
+            capped = capped or plan.capped[s] > 0.0
+            short = short or (p.e_req > 0.0 and plan.e_next[s] < p.e_req)
+            on_requirement = on_requirement or (p.e_req > 0.0 and e < p.e_req + ROUNDING)
+        # A bank that never leaves the requirement would pass even if a buffer paid, provided that
+        # its strategy wasted one. So the states just above it are checked too.
+        checked[s] = visited or (on_requirement and e < p.e_req + _BUFFER + ROUNDING)
+
+    status, bank_gain, borrower_gain = 0, math.inf, math.inf
+    if capped:
+        status = _RUN_CAP_BINDS
+    elif short:
+        status = _REQUIREMENT_NOT_MET
+    elif not (off_grid <= _MOST_OFF_GRID and 0.0 < steady < grid.top):
+        status = _LEAVES_GRID
+    elif not borrower_value > 0.0:
+        status = _NO_BORROWER_VALUE
+    else:
+        gains = deviation_gains(p, plan, v, w, checked)
+        bank_gain, borrower_gain = _largest(gains[0]), _largest(gains[1])
+    return Certificate(status, bank_gain, borrower_gain, off_grid, borrower_value)
 
 
 @kernel
@@ -39,11 +96,20 @@ def deviation_gains(p: Any, plan: Strategies, v: Array, w: Array, where: Array) 
         ahead = look_ahead(plan.grid, q, v, w, False)
         for s in range(z, len(v), 2):
             if where[s]:
-                e = plan.grid.bottom + plan.grid.step * (s // 2)
+                e = equity_at(plan.grid, s)
                 Ew = expected_w(ahead, plan.e_next[s])
                 gains[0, s] = _bank_gain(p, q, ahead, e, plan.l[s], plan.d[s])
                 gains[1, s] = _borrower_gain(p, q, Ew, plan.x[s], plan.d[s])
     return gains
+
+
+@kernel
+def _largest(gains: Array) -> float:
+    """A gain that could not be computed counts as infinite."""
+    largest = 0.0
+    for gain in gains:
+        largest = math.inf if math.isnan(gain) else max(largest, gain)
+    return largest
 
 
 @kernel

@@ -14,7 +14,7 @@ def _function(name: str, long_name: str, percent: bool = True) -> Output:
     return Output(name, long_name, ("state", "equity"), percent=percent, default=False)
 
 
-# The solver fills each of these four groups in the order given here.
+# `measures` fills each of these four groups in the order given here.
 MEANS = (
     Output("credit_growth", "mean credit growth per quarter", _STATE, percent=True),
     Output("equity_ratio", "mean equity over credit", _STATE, percent=True),
@@ -33,6 +33,7 @@ SCALARS = (
     Output("off_grid_probability", "share of quarters that end off the grid", percent=True),
     Output("bank_deviation_gain", "bank's largest gain from deviating"),
     Output("borrower_deviation_gain", "a borrower's largest gain from deviating"),
+    Output("window_rule", "rule for the slope window at the requirement"),
 )
 PATHS = (
     Output("spell_credit", "change in credit since the spell began", _PERIOD, percent=True),
@@ -67,7 +68,8 @@ def _equity_ratios(setup: Setup) -> Array:
 
 def _cost(setup: Setup) -> Cost:
     solves = 2 if _FEEDBACK.name in setup.outputs else 1
-    return Cost(0.006 * solves * (int(setup.values["grid_nodes"]) / 141) ** 1.5)
+    size = int(setup.values["grid_nodes"]) / 141
+    return Cost(0.01 * solves * size**1.5, megabytes_per_thread=40 + 16 * size**2)
 
 
 MODEL = Model(

@@ -14,14 +14,20 @@ from creditsweep.numerics.jit import kernel
 
 CHORD = 0.1  # below the grid, v follows its chord over this much of the grid
 
+# What the slope window does at a leverage requirement, in the order in which the solver tries them.
+ACROSS = 0  # it reaches across, into states that the economy never visits
+NARROW = 1  # for new issuance it narrows and stays above; for cuts it reaches across
+ABOVE = 2  # it stays above for cuts as well
+
 
 class Grid(NamedTuple):
-    """Evenly spaced equity ratios."""
+    """Evenly spaced equity ratios, and how slopes are measured on them."""
 
     bottom: float
     top: float
     step: float
     nodes: int
+    window_rule: int
 
 
 class Outlook(NamedTuple):
@@ -33,11 +39,24 @@ class Outlook(NamedTuple):
 
 
 @kernel
-def equity_grid(p: Any, refinement: int) -> Grid:
-    """The solver's grid with each cell divided, moved down so that a node is on the requirement."""
+def equity_grid(p: Any, window_rule: int) -> Grid:
+    """The solver's grid, moved down so that a node is on the requirement."""
     step = p.e_max / (p.nodes - 1.0)
     bottom = p.e_req - step * math.ceil(p.e_req / step - ROUNDING)
-    return Grid(bottom, bottom + p.e_max, step / refinement, (int(p.nodes) - 1) * refinement + 1)
+    return Grid(bottom, bottom + p.e_max, step, int(p.nodes), window_rule)
+
+
+@kernel
+def refined(grid: Grid, parts: int) -> Grid:
+    """The same grid with each cell divided."""
+    nodes = (grid.nodes - 1) * parts + 1
+    return Grid(grid.bottom, grid.top, grid.step / parts, nodes, grid.window_rule)
+
+
+@kernel
+def equity_at(grid: Grid, s: int) -> float:
+    """The equity ratio at a position in a function of the state."""
+    return grid.bottom + grid.step * (s // 2)
 
 
 @kernel
@@ -93,11 +112,11 @@ def expected_w(ahead: Outlook, e: float) -> float:
 
 
 @kernel
-def window_slope(ahead: Outlook, e: float, half_width: float) -> float:
-    """The slope of Ev across a window around e, clipped to the grid."""
+def window_slope(ahead: Outlook, e: float, half_width: float, lowest: float) -> float:
+    """The slope of Ev across a window around e, clipped to `lowest` and the top of the grid."""
     grid, cubics = ahead.grid, ahead.cubics
-    e = clip(e, grid.bottom, grid.top)
-    low, high = max(e - half_width, grid.bottom), min(e + half_width, grid.top)
+    e = clip(e, lowest, grid.top)
+    low, high = max(e - half_width, lowest), min(e + half_width, grid.top)
     return (_spline(grid, cubics, 0, high) - _spline(grid, cubics, 0, low)) / (high - low)
 
 

@@ -1,5 +1,6 @@
 """The search for value functions that reproduce themselves: a Markov perfect equilibrium."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,62 +8,110 @@ import numpy as np
 from creditsweep.model import Array
 from creditsweep.models.credit_line_runs.declaration import MODEL
 from creditsweep.models.credit_line_runs.equations import (
+    BAD,
+    GOOD,
     bank_terms,
     borrower_terms,
+    clip,
     loans,
     next_equity,
     quarter,
 )
-from creditsweep.models.credit_line_runs.grid import Grid, expected_v, expected_w, look_ahead
+from creditsweep.models.credit_line_runs.grid import (
+    Grid,
+    equity_at,
+    expected_v,
+    expected_w,
+    look_ahead,
+)
 from creditsweep.models.credit_line_runs.stage_game import play
 from creditsweep.numerics.anderson import accelerate, new_history
 from creditsweep.numerics.jit import kernel
+
+_TOLERANCE = 1e-7
+_QUARTERS = 20  # for which each round's strategies are followed
+_MEMORY = 10
+_PLAIN_ROUNDS = 5
+_MOST_ACCELERATED_ROUNDS = 120
+_MOST_ROUNDS = 400
+_FRANCHISE = 0.03  # a bank with no equity that is worth this much, and more each round, may explode
+_RISING = 1e-4
+_INFINITE = 1e3
 
 _EXPLOSIVE = MODEL.code("explosive")
 _NO_CONVERGENCE = MODEL.code("no_convergence")
 
 
 @kernel
-def find_equilibrium(p: Any, grid: Grid, values: Array, d: Array) -> tuple[int, int]:
+def find_equilibrium(p: Any, grid: Grid) -> tuple[int, Array, Array, Array]:
+    """A status, and v, w and d on the grid."""
     n = 2 * grid.nodes
+    values, image, d = np.empty(2 * n), np.empty(2 * n), np.zeros(n)  # v is followed by w
+    calm = _calm_borrower_value(p)
     for s in range(n):
-        values[s], values[n + s], d[s] = grid.bottom + grid.step * (s // 2), 0.26, 0.0
-    history = new_history(2 * n, 10)
-    image = np.empty(2 * n)
-    terms = np.empty((n, 5))
-    fast = True
-    for it in range(300):
-        for z in range(2):
-            q = quarter(p, z)
-            ahead = look_ahead(grid, q, values[:n], values[n:], True)
-            for i in range(grid.nodes):
-                s, e = 2 * i + z, grid.bottom + grid.step * i
-                d[s], x, _ = play(p, q, ahead, e, d[s])
-                terms[s, 0] = next_equity(p, q, e, loans(q, x), d[s])
-                terms[s, 1], terms[s, 2] = bank_terms(p, q, e, loans(q, x), d[s])
-                terms[s, 3], terms[s, 4] = borrower_terms(p, q, x, d[s])
-        for s in range(2 * n):
-            image[s] = values[s]
-        for _ in range(20):
-            both = (
-                look_ahead(grid, quarter(p, 0), image[:n], image[n:], True),
-                look_ahead(grid, quarter(p, 1), image[:n], image[n:], True),
-            )
-            for s in range(n):
-                ahead = both[s % 2]
-                image[s] = terms[s, 1] + terms[s, 2] * expected_v(ahead, terms[s, 0])
-                image[n + s] = terms[s, 3] + terms[s, 4] * expected_w(ahead, terms[s, 0])
+        values[s], values[n + s] = equity_at(grid, s), calm
+    history = new_history(2 * n, _MEMORY)
+    status, accelerated, streak = _NO_CONVERGENCE, 0, -_PLAIN_ROUNDS
+    for _ in range(_MOST_ROUNDS):
+        _play_round(p, grid, values, d, image)
         change = 0.0
         for s in range(2 * n):
-            change = max(change, abs(image[s] - values[s]))
-        if not image[0] < 1e3:
-            return _EXPLOSIVE, it
-        fast = fast and image[0] < 0.03
-        if fast and it >= 5 and change >= 1e-7:
-            accelerate(history, it - 5, values, image)
+            gap = abs(image[s] - values[s])
+            change = math.inf if math.isnan(gap) else max(change, gap)
+        if change < _TOLERANCE:
+            return 0, image[:n], image[n:], d
+        if image[0] > _INFINITE and streak < 0:
+            status = _EXPLOSIVE
+            break
+        if change == math.inf or accelerated == _MOST_ACCELERATED_ROUNDS:
+            break
+        # Acceleration would hide an explosion, by heading for a fixed point that is not a value.
+        if image[0] > _FRANCHISE and image[0] - values[0] > _RISING:
+            streak = -_PLAIN_ROUNDS
+        if streak >= 0:
+            accelerate(history, streak, values, image)
+            accelerated += 1
         else:
-            for s in range(2 * n):
-                values[s] = image[s]
-        if change < 1e-7:
-            return 0, it
-    return _NO_CONVERGENCE, it
+            values, image = image, values
+        streak += 1
+    return status, image[:n], image[n:], d
+
+
+@kernel
+def _calm_borrower_value(p: Any) -> float:
+    """Roughly w if no line were ever cut: the two states' terms, weighted by their frequency."""
+    payoff = discount = 0.0
+    for z in range(2):
+        q = quarter(p, z)
+        weight = (1.0 - (p.pi_bb if z == GOOD else p.pi_gg)) / (2.0 - p.pi_gg - p.pi_bb)
+        terms = borrower_terms(p, q, clip(q.a, 0.0, 1.0), 0.0)
+        payoff += weight * terms[0]
+        discount += weight * terms[1]
+    return payoff / (1.0 - discount)
+
+
+@kernel
+def _play_round(p: Any, grid: Grid, values: Array, d: Array, image: Array) -> None:
+    """Play each state given `values`, and put in `image` the values of playing so for a while."""
+    n = len(d)
+    e_next, bank, borrower = np.empty(n), np.empty((n, 2)), np.empty((n, 2))
+    for z in range(2):
+        q = quarter(p, z)
+        ahead = look_ahead(grid, q, values[:n], values[n:], True)
+        for s in range(z, n, 2):
+            e = equity_at(grid, s)
+            d[s], x, _ = play(p, q, ahead, e, d[s])
+            e_next[s] = next_equity(p, q, e, loans(q, x), d[s])
+            bank[s, 0], bank[s, 1] = bank_terms(p, q, e, loans(q, x), d[s])
+            borrower[s, 0], borrower[s, 1] = borrower_terms(p, q, x, d[s])
+
+    good, bad = quarter(p, GOOD), quarter(p, BAD)
+    for _ in range(_QUARTERS):
+        v, w = values[:n], values[n:]
+        outlooks = look_ahead(grid, good, v, w, True), look_ahead(grid, bad, v, w, True)
+        for z in range(2):
+            ahead = outlooks[z]
+            for s in range(z, n, 2):
+                image[s] = bank[s, 0] + bank[s, 1] * expected_v(ahead, e_next[s])
+                image[n + s] = borrower[s, 0] + borrower[s, 1] * expected_w(ahead, e_next[s])
+        values = image

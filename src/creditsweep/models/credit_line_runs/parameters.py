@@ -123,7 +123,7 @@ _NUMERICAL = (
         "nodes in the equity grid",
         type="integer",
         at_least=15,
-        at_most=1500,
+        at_most=701,
         ours=True,
     ),
     Parameter(

@@ -16,7 +16,14 @@ from creditsweep.models.credit_line_runs.equations import (
     run_sensitivity,
     smallest_run,
 )
-from creditsweep.models.credit_line_runs.grid import Outlook, expected_v, expected_w, window_slope
+from creditsweep.models.credit_line_runs.grid import (
+    ABOVE,
+    ACROSS,
+    Outlook,
+    expected_v,
+    expected_w,
+    window_slope,
+)
 from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.maxima import maximiser
 from creditsweep.numerics.roots import root_finder
@@ -35,8 +42,11 @@ def play(p: Any, q: Quarter, ahead: Outlook, e: float, guess: float) -> tuple[fl
     x = clip(q.a, 0.0, 1.0)
     d = _bank_reply(p, q, ahead, e, loans(q, x), guess)
     if p.commit:
-        d = _best_promise(p, q, ahead, e, d)
-        return d, run_after_promise(p, q, ahead, e, d), False
+        promise = _best_promise(p, q, ahead, e, d)
+        run = run_after_promise(p, q, ahead, e, promise)
+        # A bank that has no promise that it can keep must cut as one without commitment does.
+        if _shortfall(p, q, e, loans(q, run), promise) <= ROUNDING:
+            return promise, run, False
     if d >= 0.0:
         return d, x, False
 
@@ -77,10 +87,7 @@ def run_after_promise(p: Any, q: Quarter, ahead: Outlook, e: float, d: float) ->
 def promise_value(d: float, p: Any, q: Quarter, ahead: Outlook, e: float) -> float:
     """The right-hand side of equation 13, less a penalty if the promise cannot be kept."""
     l = loans(q, run_after_promise(p, q, ahead, e, d))
-    shortfall = max(required_equity(p, q, e, l) - next_equity(p, q, e, l, d), 0.0)
-    if d < lowest_issuance(p, l):  # the run leaves too few lines to cut
-        shortfall += 1.0 - d
-    return bank_value(d, p, q, ahead, e, l) - _PENALTY * shortfall
+    return bank_value(d, p, q, ahead, e, l) - _PENALTY * _shortfall(p, q, e, l, d)
 
 
 @kernel
@@ -100,14 +107,35 @@ def full_run_exists(p: Any, q: Quarter, ahead: Outlook, e: float, d: float) -> b
 
 
 @kernel
+def _shortfall(p: Any, q: Quarter, e: float, l: float, d: float) -> float:
+    """How far a promise is from one that the bank can keep."""
+    equity = max(required_equity(p, q, e, l) - next_equity(p, q, e, l, d), 0.0)
+    return equity + (1.0 - d if d < lowest_issuance(p, l) else 0.0)  # too few lines are left to cut
+
+
+@kernel
 def _desired_issuance(p: Any, ahead: Outlook, e_next: float) -> float:
     """The d that solves the first-order condition 6 at a given next equity ratio."""
-    slope = window_slope(ahead, e_next, max(p.bw, _NARROWEST_WINDOW))
-    value_of_credit = (1.0 - p.pi) * (expected_v(ahead, e_next) - e_next * slope)
-    value_of_equity = max(p.pi + (1.0 - p.pi) * slope, _TOLERANCE)
-    price = value_of_credit / value_of_equity
+    grid, width = ahead.grid, max(p.bw, _NARROWEST_WINDOW)
+    allowed = max(e_next, p.e_req)
+    if grid.window_rule == ABOVE:
+        for_cuts = _price_of_credit(p, ahead, allowed, width, p.e_req)
+    else:
+        for_cuts = _price_of_credit(p, ahead, e_next, width, grid.bottom)
+    for_issuance = for_cuts
+    if grid.window_rule != ACROSS:
+        width = min(max(allowed - p.e_req, grid.step), width)
+        for_issuance = _price_of_credit(p, ahead, allowed, width, p.e_req)
     # The tax falls on cuts alone, which leaves a range of prices at which the bank does nothing.
-    return float((price if price >= 0.0 else min(price + p.tau, 0.0)) / (2.0 * p.mu))
+    return float((max(for_issuance, 0.0) + min(for_cuts + p.tau, 0.0)) / (2.0 * p.mu))
+
+
+@kernel
+def _price_of_credit(p: Any, ahead: Outlook, e_next: float, width: float, lowest: float) -> float:
+    """What one more unit of credit is worth to the bank, in units of equity."""
+    slope = window_slope(ahead, e_next, width, lowest)
+    value_of_credit = (1.0 - p.pi) * (expected_v(ahead, e_next) - e_next * slope)
+    return float(value_of_credit / max(p.pi + (1.0 - p.pi) * slope, _TOLERANCE))
 
 
 @kernel

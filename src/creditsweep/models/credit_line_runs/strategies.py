@@ -10,17 +10,24 @@ from creditsweep.models.credit_line_runs.equations import (
     ROUNDING,
     bank_terms,
     borrower_terms,
-    clip,
-    credit,
     loans,
     next_equity,
     quarter,
 )
-from creditsweep.models.credit_line_runs.grid import CHORD, Grid, linear, locate, look_ahead
+from creditsweep.models.credit_line_runs.grid import (
+    CHORD,
+    Grid,
+    equity_at,
+    linear,
+    locate,
+    look_ahead,
+    refined,
+)
 from creditsweep.models.credit_line_runs.stage_game import full_run_exists, play
 from creditsweep.numerics.envelope import factorise, solve_in_place, solve_transposed_in_place
 from creditsweep.numerics.jit import kernel
 
+_REFINEMENT = 5  # cells of the strategies' grid in one of the solver's
 _START = 0.15  # the equity ratio from which the steady state is approached
 _RESTART = 1e-11  # the chance of a return to the steady state, which makes the distribution unique
 _LONG_RUN = 100_000
@@ -39,14 +46,15 @@ class Strategies(NamedTuple):
 
 
 @kernel
-def tabulate(p: Any, fine: Grid, grid: Grid, v: Array, w: Array, guess: Array) -> Strategies:
-    """Play the stage game at each state of the fine grid, given v and w on the solver's grid."""
+def tabulate(p: Any, grid: Grid, v: Array, w: Array, guess: Array) -> Strategies:
+    """Play the stage game at each state of a finer grid, given v and w on the solver's grid."""
+    fine = refined(grid, _REFINEMENT)
     table = np.empty((6, 2 * fine.nodes))
     for z in range(2):
         q = quarter(p, z)
         ahead = look_ahead(grid, q, v, w, True)
-        for i in range(fine.nodes):
-            s, e = 2 * i + z, fine.bottom + fine.step * i
+        for s in range(z, 2 * fine.nodes, 2):
+            e = equity_at(fine, s)
             d, x, capped = play(p, q, ahead, e, linear(grid, guess, z, e))
             e_next = next_equity(p, q, e, loans(q, x), d)
             table[0, s], table[1, s], table[2, s] = d, x, loans(q, x)
@@ -63,7 +71,7 @@ def evaluate(p: Any, plan: Strategies) -> tuple[Array, Array, bool]:
     for z in range(2):
         q = quarter(p, z)
         for s in range(z, n, 2):
-            e = plan.grid.bottom + plan.grid.step * (s // 2)
+            e = equity_at(plan.grid, s)
             v[s], bank_discount[s] = bank_terms(p, q, e, plan.l[s], plan.d[s])
             w[s], borrower_discount[s] = borrower_terms(p, q, plan.x[s], plan.d[s])
     bank = factorise(*_transitions(p, plan, bank_discount, CHORD))
@@ -101,20 +109,16 @@ def distribution(p: Any, plan: Strategies, steady: float) -> Array:
 
 
 @kernel
-def follow(p: Any, plan: Strategies, e: float, bad_quarters: int, path: Array) -> None:
-    """Fill in credit, loans, equity ratio and loan ratio through some bad quarters, then good ones.
-
-    The first two are changes: from opening credit, and from the loans of a good first quarter.
-    """
-    grid = plan.grid
-    total, calm_loans = 1.0, linear(grid, plan.l, GOOD, e)
-    for t in range(path.shape[1]):
-        z = int(t < bad_quarters)
-        l = linear(grid, plan.l, z, e)
-        path[0, t], path[1, t] = total - 1.0, total * l / calm_loans - 1.0
-        path[2, t], path[3, t] = e, l
-        total *= credit(p, linear(grid, plan.d, z, e))
-        e = clip(linear(grid, plan.e_next, z, e), grid.bottom, grid.top)
+def given_state(mass: Array) -> Array:
+    """The probability of each node given the state, good or bad."""
+    shares = np.empty(len(mass))
+    for z in range(2):
+        total = 0.0
+        for s in range(z, len(mass), 2):
+            total += mass[s]
+        for s in range(z, len(mass), 2):
+            shares[s] = mass[s] / total
+    return shares
 
 
 @kernel
