@@ -44,7 +44,7 @@ Equation = tuple[Term | float, Term]  # the left and the right side
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Recorded equations and their pattern. Index arrays refer to variables, except `laws`."""
+    """Recorded equations and their pattern. Index arrays refer to variables, except as noted."""
 
     tape: Tape
     size: int
@@ -53,6 +53,7 @@ class System:
     lagged: Array  # appear with a lag
     static: Array  # appear with neither
     laws: Array  # the equations that have shocks in them
+    linear: Array  # whether each equation is
     states: Array  # appear with a lag outside the laws
     unit_moves: Array  # picks the Jacobian's columns: forward, every variable, lagged, shocks
 
@@ -93,7 +94,8 @@ def record(
     leads, _, lags, shocked = np.split(uses, [n, 2 * n, 3 * n], axis=1)
     is_law = shocked.any(axis=1)
     laws = np.flatnonzero(is_law)
-    if leads[laws].any() or not all(errors[i].linear for i in laws):
+    linear = np.array([error.linear for error in errors])
+    if leads[laws].any() or not linear[laws].all():
         raise ValueError("A shock may enter only a linear equation without leads.")
     forward, lagged = np.flatnonzero(leads.any(axis=0)), np.flatnonzero(lags.any(axis=0))
     columns = np.r_[forward, n : 2 * n, 2 * n + lagged, 3 * n : varying]
@@ -105,6 +107,7 @@ def record(
         lagged=lagged,
         static=np.flatnonzero(~(leads | lags).any(axis=0)),
         laws=laws,
+        linear=linear,
         states=np.flatnonzero(lags[~is_law].any(axis=0)),
         unit_moves=np.ascontiguousarray(np.eye(varying)[:, columns]),
     )

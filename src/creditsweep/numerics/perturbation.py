@@ -10,7 +10,7 @@ so far is pushed through the equations in Taylor arithmetic, and the coefficient
 expected error of that degree solve a Sylvester equation.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -18,6 +18,7 @@ from scipy.linalg import lapack
 
 from creditsweep.model import Array
 from creditsweep.numerics.dynamic_system import System
+from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.taylor import Basis, basis, expand, substitute
 
 _STABLE_BELOW = 1.0 - 1e-9  # a unit root is not stable
@@ -62,8 +63,19 @@ def perturb(system: System, steady: Array, parameters: Array, order: int) -> Sol
     n, forward, laws = system.size, system.forward, system.laws
     inputs = system.at_rest(steady, parameters)
     steady_errors, jacobian = system.linearise(inputs)
-    edges = np.cumsum((len(forward), n, len(system.lagged)))
-    ahead, now, before, shocks = np.split(jacobian, edges, axis=1)
+    if not np.isfinite(jacobian).all():
+        raise NoStableSolution("The equations have no derivatives at the steady state.")
+    a, b, c = len(forward), len(forward) + n, len(forward) + n + len(system.lagged)
+    ahead, now, before, shocks = (
+        jacobian[:, :a],
+        jacobian[:, a:b],
+        jacobian[:, b:c],
+        jacobian[:, c:],
+    )
+
+    # At these parameters an equation may say only that a variable is constant. It is then no state.
+    constant = now[system.linear & ((jacobian != 0.0).sum(axis=1) == 1)].any(axis=0)
+    system = replace(system, states=system.states[~constant[system.states]])
 
     # The effect of today's variables on the equations, once expectations respond to them.
     impact = now.copy()
@@ -86,7 +98,7 @@ def perturb(system: System, steady: Array, parameters: Array, order: int) -> Sol
     for degree in range(2, order + 1):
         block = monomials.block(degree)
         errors, motion = _expected_errors(system, inputs, policy, carry, loading, degree)
-        direct, motion = -inverse @ errors[:, block], motion[block, block]
+        direct, motion = -inverse @ errors[:, block], motion[block, block].copy()
         expected = _sylvester(feedback[forward], motion, direct[forward])
         policy[:, block] = direct - feedback @ (expected @ motion)
     errors, _ = _expected_errors(system, inputs, policy, carry, loading, order)
@@ -173,11 +185,20 @@ def _expected_errors(
 
 def _sylvester(left: Array, right: Array, constant: Array) -> Array:
     """Solve x + left @ x @ right = constant, doubling the terms of its series at each step."""
-    x, left = constant, -left
+    x, left = constant.copy(), -left
     for _ in range(_MAX_DOUBLINGS):
-        step = left @ x @ right
-        x = x + step
-        if np.abs(step).max(initial=0.0) <= 1e-17 * np.abs(x).max(initial=0.0):
+        if not _add_changes(x, np.dot(np.dot(left, x), right)):
             return x
-        left, right = left @ left, right @ right
+        left, right = np.dot(left, left), np.dot(right, right)
     raise NoStableSolution("The higher-order terms diverge.")
+
+
+@kernel
+def _add_changes(x: Array, step: Array) -> bool:
+    """Add a step to x, and tell whether it was above rounding."""
+    moved = size = 0.0
+    for i in range(x.shape[0]):
+        for j in range(x.shape[1]):
+            x[i, j] += step[i, j]
+            moved, size = moved + abs(step[i, j]), size + abs(x[i, j])
+    return not moved <= 1e-16 * size < np.inf

@@ -23,86 +23,75 @@ class Simulation:
     def __init__(self, solution: Solution, loading: Array | None = None) -> None:
         self._solution = solution
         self._loading = solution.loading if loading is None else loading
-        monomials = solution.monomials
-        self._policy = solution.coefficients
-        motion = solution.carry @ self._policy
-        self._linear = motion[:, monomials.block(1)].copy()
-        self._second = motion[:, monomials.block(2)].copy()
-        self._third = motion[:, monomials.block(1).stop :].copy()
-        self._parts = np.zeros((3, len(motion)))  # of the next state, before its shock
+        self._policy = np.vstack((solution.coefficients.T, solution.steady)).copy()
+        motion = solution.carry @ solution.coefficients
+        linear, second = solution.monomials.block(1), solution.monomials.block(2)
+        self._motion = tuple(motion[:, s].copy() for s in (linear, second, np.s_[linear.stop :]))
+        # The next state before its shock: its parts of order one, of two, and of two and three.
+        self._parts = np.zeros((3, len(motion)))
 
     def settle(self) -> Array:
         """Move to the stochastic steady state, the limit without shocks, and return it."""
-        states = len(self._linear)
+        solution, linear = self._solution, self._motion[0]
+        k = len(linear)
         self._parts[:] = 0.0
-        if self._solution.order == 1:
-            return self._solution.steady.copy()
-        risk = self._policy[:, self._solution.monomials.position[states,]]
-        self._parts[1] = np.linalg.solve(np.eye(states) - self._linear, self._solution.carry @ risk)
-        return self._solution.steady + risk + self._policy[:, :states] @ self._parts[1]
+        if solution.order == 1:
+            return solution.steady.copy()
+        risk = solution.coefficients[:, solution.monomials.position[k,]]
+        self._parts[1:] = np.linalg.solve(np.eye(k) - linear, solution.carry @ risk)
+        return solution.steady + risk + solution.coefficients[:, :k] @ self._parts[1]
 
     def advance(self, shocks: Array) -> Array:
         """The variables, (periods, variables), under the next shocks, (periods, shocks)."""
         shocks = np.ascontiguousarray(shocks, dtype=float)
         if shocks.ndim != 2 or shocks.shape[1] != self._loading.shape[1]:
             raise ValueError(f"Shocks must have the shape (periods, {self._loading.shape[1]}).")
-        path = np.empty((len(shocks), len(self._policy)))
-        motion = (self._linear, self._second, self._third)
-        steady, factors = self._solution.steady, self._solution.monomials.factors
-        states = tuple(range(len(self._linear)))
+        path = np.empty((len(shocks) + -len(shocks) % _CHUNK, self._policy.shape[1]))
+        states, factors = tuple(range(len(self._loading))), self._solution.monomials.factors
         _simulate(
-            steady, self._policy, motion, self._loading, factors, states, self._parts, shocks, path
+            states, self._policy, self._motion, self._loading, factors, self._parts, shocks, path
         )
-        return path
+        return path[: len(shocks)]
 
 
 @kernel
 def _simulate(
-    steady: Array,
+    states: tuple[int, ...],
     policy: Array,
-    motion: tuple[Array, Array, Array],
+    motion: tuple[Array, ...],
     loading: Array,
     factors: Array,
-    states: tuple[int, ...],
     parts: Array,
     shocks: Array,
     path: Array,
 ) -> None:
-    linear, second, third = motion
-    k, size = len(linear), policy.shape[1]
+    linear, second, nonlinear = motion
+    k, size = len(states), len(factors)
     cubic = k + second.shape[1]  # the first monomial of degree three
-    monomials = np.zeros((size, _CHUNK))
-    squares = np.zeros((cubic - k, _CHUNK))
+    monomials = np.ones((size + 1, _CHUNK))  # the last row multiplies the steady state
+    first, squares, products = monomials[:k], monomials[k:cubic], monomials[k:size]
     push, part = np.zeros((k, _CHUNK)), np.zeros((k, _CHUNK))
-    higher, values = np.zeros((k, _CHUNK)), np.zeros((_CHUNK, len(policy)))
     for start in range(0, len(shocks), _CHUNK):
-        periods = min(_CHUNK, len(shocks) - start)
-        for i in range(k):
-            for t in range(periods):
-                total = 0.0
-                for j in range(loading.shape[1]):
-                    total += loading[i, j] * shocks[start + t, j]
-                monomials[i, t] = total
-        np.dot(linear, monomials[:k], push)
-        _recur(states, linear, parts[0], push, part, periods)
-        _accumulate(monomials[:k], part)
-        _multiply_out(monomials, factors, k)
-        if cubic > k:
-            np.dot(second, monomials[k:cubic], push)
-            _recur(states, linear, parts[1], push, higher, periods)
+        now = shocks[start : start + _CHUNK]
+        for t in range(len(now)):
+            for i in range(k):
+                first[i, t] = 0.0
+            for j in range(now.shape[1]):
+                for i in range(k):
+                    first[i, t] += loading[i, j] * now[t, j]
+        np.dot(linear, first, push)
+        _recur(states, linear, parts[0], push, part, len(now))
+        _accumulate(first, part)
+        if size > k:
+            _multiply_out(monomials, factors)
+            np.dot(second, squares, push)
+            _recur(states, linear, parts[1], push, part, len(now))
             if size > cubic:
-                # Of third order in a square is the first-order part times the second-order part.
-                _swap_in_cross_terms(monomials, squares, higher, factors)
-                np.dot(third, monomials[k:], push)
-                _recur(states, linear, parts[2], push, part, periods)
-                _accumulate(higher, part)
-                _accumulate(monomials[k:cubic], squares)
-            _accumulate(monomials[:k], higher)
-        np.dot(monomials.T, policy.T, values)
-        for t in range(periods):
-            row = path[start + t]
-            for i in range(len(row)):
-                row[i] = steady[i] + values[t, i]
+                _add_cross_terms(squares, first, part, factors[k:cubic])
+                np.dot(nonlinear, products, push)
+                _recur(states, linear, parts[2], push, part, len(now))
+            _accumulate(first, part)
+        np.dot(monomials.T, policy, path[start : start + _CHUNK])
 
 
 @kernel
@@ -125,33 +114,27 @@ def _recur(
 
 
 @kernel
-def _multiply_out(monomials: Array, factors: Array, states: int) -> None:
-    for row in range(states, len(monomials)):
-        result = monomials[row]
-        if factors[row, 0] < 0:  # the scale of the variance
-            for t in range(len(result)):
-                result[t] = 1.0
-        else:
-            a, b = monomials[factors[row, 0]], monomials[factors[row, 1]]
-            for t in range(len(result)):
-                result[t] = a[t] * b[t]
+def _multiply_out(monomials: Array, factors: Array) -> None:
+    """Fill in the products. The row of the variance's scale is no product, and stays at one."""
+    for row in range(len(factors)):
+        i, j = factors[row, 0], factors[row, 1]
+        if i >= 0 and j >= 0:
+            for t in range(_CHUNK):
+                monomials[row, t] = monomials[i, t] * monomials[j, t]
 
 
 @kernel
-def _swap_in_cross_terms(monomials: Array, squares: Array, second: Array, factors: Array) -> None:
-    for square in range(len(squares)):
-        row = len(second) + square
-        result, saved = monomials[row], squares[square]
-        for t in range(len(result)):
-            saved[t], result[t] = result[t], 0.0
+def _add_cross_terms(squares: Array, first: Array, second: Array, factors: Array) -> None:
+    """Of third order in a square is the first-order part times the second-order part."""
+    for row in range(len(squares)):
         i, j = factors[row, 0], factors[row, 1]
-        if i >= 0:
-            for t in range(len(result)):
-                result[t] = monomials[i, t] * second[j, t] + second[i, t] * monomials[j, t]
+        if i >= 0 and j >= 0:
+            for t in range(_CHUNK):
+                squares[row, t] += first[i, t] * second[j, t] + second[i, t] * first[j, t]
 
 
 @kernel
 def _accumulate(total: Array, term: Array) -> None:
     for i in range(len(total)):
-        for t in range(total.shape[1]):
+        for t in range(_CHUNK):
             total[i, t] += term[i, t]

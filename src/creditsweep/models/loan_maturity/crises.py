@@ -8,7 +8,7 @@ import numpy as np
 from creditsweep.model import Array
 from creditsweep.models.loan_maturity.declaration import CRISIS_WINDOW
 from creditsweep.models.loan_maturity.economy import point, solve_economy
-from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, stretches
+from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, Run, stretches
 from creditsweep.models.loan_maturity.moments import Sample, jackknife, summarise
 from creditsweep.models.loan_maturity.variables import COLUMN, VARIABLES
 from creditsweep.numerics.perturbation import Solution
@@ -34,7 +34,8 @@ def own_crises(sample: Sample, cutoff: float) -> Crises:
 @lru_cache(maxsize=32)
 def baseline_crises(seed: int, length: int, cutoff: float) -> Crises:
     """The crises of the paper's baseline economy at third order, under the same draws."""
-    return own_crises(summarise(solve_economy(point()), seed, length, filtered=False), cutoff)
+    run = Run(seed, length, tolerance=1.0)
+    return own_crises(summarise(solve_economy(point()), run, filtered=False), cutoff)
 
 
 def crisis_dates(bank_default: Array, threshold: float) -> Array:
@@ -52,11 +53,11 @@ def frequency(dates: Array, length: int) -> tuple[Array, Array]:
     return jackknife(lambda rate: 4 * rate, np.diff(dates.searchsorted(edges)), np.diff(edges))
 
 
-def average_paths(solution: Solution, seed: int, length: int, datings: list[Array]) -> list[Array]:
+def average_paths(solution: Solution, run: Run, datings: list[Array]) -> list[Array]:
     """For each list of dates, the mean path around them, (quarters, variables); NaN if empty."""
     totals = np.zeros((len(datings), len(CRISIS_WINDOW), len(VARIABLES)))
     window = MARGIN + np.array(CRISIS_WINDOW)
-    for _, start, stop, path in stretches(solution, seed, length):
+    for _, start, stop, path, _ in stretches(solution, run):
         for total, dates in zip(totals, datings, strict=True):
             inside = dates[slice(*dates.searchsorted((start, stop)))]
             total += path[inside[:, None] - start + window].sum(axis=0)

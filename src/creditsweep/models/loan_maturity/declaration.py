@@ -35,8 +35,8 @@ _FAILURES = (
     Status("no_stable_solution", "The linearised model has no stable solution."),
     Status(
         "left_domain",
-        "A quantity, a price or the dispersion of firms' shocks is not positive somewhere on a "
-        "simulation or a response that was asked for.",
+        "A quantity, a price or the dispersion of firms' shocks is not positive: on a response, "
+        "or in more than domain_tolerance of the simulated quarters.",
     ),
     Status(
         "no_transition",

@@ -16,6 +16,7 @@ from creditsweep.numerics.perturbation import Solution, perturb
 from creditsweep.numerics.pruning import Simulation
 
 _FLOORS = np.array([0.0 if v.symbol in POSITIVE else -math.inf for v in UNKNOWNS])
+_UNKNOWNS = len(UNKNOWNS)
 
 
 class LeftDomain(ArithmeticError):
@@ -48,26 +49,30 @@ def simulate(shocks: ArrayLike, **values: float) -> dict[str, Array]:
     return {variable.name: series for variable, series in zip(VARIABLES, path.T, strict=True)}
 
 
-def complete(unknowns: Array, path: Array | None = None) -> Array:
-    """A path of all the variables from one of the unknowns, written into `path` if that is given.
-
-    Raises `LeftDomain`.
-    """
-    if path is None:
-        path = np.empty((len(unknowns), len(VARIABLES)))
-    if not _copy_within_domain(unknowns, _FLOORS, path):
+def complete(unknowns: Array) -> Array:
+    """A path of all the variables, from one of the unknowns. Raises `LeftDomain`."""
+    path = np.empty((len(unknowns), len(VARIABLES)))
+    if fill(path, unknowns):
         raise LeftDomain
-    path[:, COLUMN["Phi_zB"]] = ndtr(path[:, COLUMN["zB"]])
-    path[:, COLUMN["RL"]] = path[:, COLUMN["R"]] + path[:, COLUMN["spread"]] / 4
     return path
 
 
+def fill(path: Array, unknowns: Array) -> int:
+    """Write all the variables into `path`, and count the quarters outside the model's domain."""
+    outside = _copy_and_count(unknowns, _FLOORS, path)
+    path[:, COLUMN["Phi_zB"]] = ndtr(path[:, COLUMN["zB"]])
+    path[:, COLUMN["RL"]] = path[:, COLUMN["R"]] + path[:, COLUMN["spread"]] / 4
+    return outside
+
+
 @kernel
-def _copy_within_domain(unknowns: Array, floors: Array, path: Array) -> bool:
-    inside = 0
+def _copy_and_count(unknowns: Array, floors: Array, path: Array) -> int:
+    outside = 0
     for t in range(len(unknowns)):
-        for i in range(len(floors)):
+        inside = 0
+        for i in range(_UNKNOWNS):
             value = unknowns[t, i]
             path[t, i] = value
             inside += (floors[i] < value) & (value < math.inf)
-    return inside == unknowns.size
+        outside += inside < _UNKNOWNS
+    return outside

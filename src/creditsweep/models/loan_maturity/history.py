@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creditsweep.model import Array
-from creditsweep.models.loan_maturity.economy import complete
+from creditsweep.models.loan_maturity.economy import LeftDomain, fill
 from creditsweep.models.loan_maturity.variables import VARIABLES
 from creditsweep.numerics import hp_filter
 from creditsweep.numerics.perturbation import Solution
@@ -20,6 +20,14 @@ MARGIN = hp_filter.REACH
 _LONGEST_STRETCH = 2048
 
 
+class Run(NamedTuple):
+    """The settings of a simulation. A seed gives every economy the same shocks."""
+
+    seed: int
+    length: int  # after the burn-in
+    tolerance: float  # the share of quarters that may lie outside the model's domain
+
+
 class Stretch(NamedTuple):
     """Some consecutive quarters, with `MARGIN` more on both sides."""
 
@@ -27,16 +35,24 @@ class Stretch(NamedTuple):
     start: int  # the first quarter inside the margins, counted from the end of the burn-in
     stop: int
     path: Array  # (quarters, variables)
+    outside: float  # the share of all the run's quarters found outside the domain so far
 
 
-def stretches(solution: Solution, seed: int, length: int) -> Iterator[Stretch]:
-    """Simulate `length` quarters after the burn-in. A seed gives all economies the same shocks."""
-    simulation, rng = Simulation(solution), np.random.default_rng(seed)
-    path = complete(simulation.advance(rng.standard_normal((BURN_IN + MARGIN, 2))))
-    each = math.ceil(length / BATCHES / _LONGEST_STRETCH)
-    edges = [length * i // (BATCHES * each) for i in range(BATCHES * each + 1)]
+def stretches(solution: Solution, run: Run) -> Iterator[Stretch]:
+    """Simulate from the deterministic steady state. Raises `LeftDomain`."""
+    simulation, rng = Simulation(solution), np.random.default_rng(run.seed)
+
+    def advance(path: Array) -> int:
+        return fill(path, simulation.advance(rng.standard_normal((len(path), 2))))
+
+    path = np.empty((BURN_IN + MARGIN, len(VARIABLES)))
+    outside, quarters = advance(path), len(path) + run.length
+    each = math.ceil(run.length / BATCHES / _LONGEST_STRETCH)
+    edges = [run.length * i // (BATCHES * each) for i in range(BATCHES * each + 1)]
     for i, (start, stop) in enumerate(pairwise(edges)):
         overlap, path = path[-2 * MARGIN :], np.empty((stop - start + 2 * MARGIN, len(VARIABLES)))
         path[: 2 * MARGIN] = overlap
-        complete(simulation.advance(rng.standard_normal((stop - start, 2))), path[2 * MARGIN :])
-        yield Stretch(i // each, start, stop, path)
+        outside += advance(path[2 * MARGIN :])
+        if outside > run.tolerance * quarters:
+            raise LeftDomain
+        yield Stretch(i // each, start, stop, path, outside / quarters)

@@ -12,7 +12,7 @@ import numpy as np
 from creditsweep.model import Array
 from creditsweep.models.loan_maturity.declaration import LAGS
 from creditsweep.models.loan_maturity.economy import complete
-from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, stretches
+from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, Run, stretches
 from creditsweep.models.loan_maturity.variables import COLUMN, LEVEL, LOGGED, VARIABLES
 from creditsweep.numerics.hp_filter import hp_cycle
 from creditsweep.numerics.jit import kernel
@@ -20,6 +20,8 @@ from creditsweep.numerics.perturbation import Solution
 
 _FILTERED = np.array([variable.treatment != LEVEL for variable in VARIABLES])
 _GDP = COLUMN["Y"]
+_VARIABLES = len(VARIABLES)
+_LOG_FLOOR = 0.01  # of the steady state, for the rare quarter in which bank equity is wiped out
 _ROUNDING = 1e-10  # a variable whose range is below this share of its level is constant
 # The sums: of a series, its square and its product with its lag; then the same three for its
 # cycle; then the products of GDP's cycle with the lags of that cycle.
@@ -33,22 +35,25 @@ class Sample:
     moments: dict[str, Array]  # by the name of the output
     bank_default: Array  # in every quarter
     varies: Array  # whether each variable is more than a constant
+    share_outside: float  # of the quarters, outside the model's domain
 
 
-def summarise(solution: Solution, seed: int, length: int, filtered: bool) -> Sample:
+def summarise(solution: Solution, run: Run, filtered: bool) -> Sample:
     """Simulate, and take the moments. Those that need the HP filter are left out unless asked."""
     steady = complete(solution.steady[None])[0]
     sums, counts = np.zeros((BATCHES, _WITH_GDP.stop, len(steady))), np.zeros(BATCHES)
     low, high, zero = np.full_like(steady, np.inf), np.full_like(steady, -np.inf), 0 * steady
-    bank_default = np.empty(length)
-    for batch, start, stop, path in stretches(solution, seed, length):
+    bank_default = np.empty(run.length)
+    share_outside = 0.0
+    for batch, start, stop, path, outside in stretches(solution, run):
+        share_outside = outside
         counts[batch] += stop - start
         bank_default[start:stop] = path[MARGIN:-MARGIN, COLUMN["Phi_zB"]]
         _widen(path, low, high)
         _add_powers(path, steady, sums[batch, _LEVELS])
         if filtered:
             series = path.copy()
-            np.log(path[:, LOGGED], out=series[:, LOGGED])
+            series[:, LOGGED] = np.log(np.maximum(path[:, LOGGED], _LOG_FLOOR * steady[LOGGED]))
             cycle = hp_cycle(series)
             _add_powers(cycle, zero, sums[batch, _CYCLES])
             _add_products_with_gdp(cycle, sums[batch, _WITH_GDP])
@@ -67,7 +72,7 @@ def summarise(solution: Solution, seed: int, length: int, filtered: bool) -> Sam
     moments = {"minimum": low, "maximum": high}
     for name, statistic in statistics.items():
         moments[name], moments[f"{name}_standard_error"] = jackknife(statistic, sums, counts)
-    return Sample(moments, bank_default, varies)
+    return Sample(moments, bank_default, varies, share_outside)
 
 
 def jackknife(
@@ -100,7 +105,7 @@ def _gdp_correlation(means: Array, varies: Array) -> Array:
 @kernel
 def _widen(path: Array, low: Array, high: Array) -> None:
     for t in range(MARGIN, len(path) - MARGIN):
-        for i in range(len(low)):
+        for i in range(_VARIABLES):
             value = path[t, i]
             low[i] = value if value < low[i] else low[i]
             high[i] = value if value > high[i] else high[i]
@@ -109,7 +114,7 @@ def _widen(path: Array, low: Array, high: Array) -> None:
 @kernel
 def _add_powers(path: Array, centre: Array, sums: Array) -> None:
     for t in range(MARGIN, len(path) - MARGIN):
-        for i in range(len(centre)):
+        for i in range(_VARIABLES):
             now, before = path[t, i] - centre[i], path[t - 1, i] - centre[i]
             sums[0, i] += now
             sums[1, i] += now * now
@@ -121,5 +126,5 @@ def _add_products_with_gdp(cycle: Array, sums: Array) -> None:
     for t in range(MARGIN, len(cycle) - MARGIN):
         gdp = cycle[t, _GDP]
         for lag in range(len(sums)):
-            for i in range(cycle.shape[1]):
+            for i in range(_VARIABLES):
                 sums[lag, i] += gdp * cycle[t - lag, i]

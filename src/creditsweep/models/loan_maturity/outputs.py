@@ -25,6 +25,7 @@ UNFILTERED = (
     Output("minimum", "lowest simulated value", _VARIABLE, default=False),
     Output("maximum", "highest simulated value", _VARIABLE, default=False),
     *_with_error(Output("default_probability", "mean bank default per quarter", percent=True)),
+    Output("share_outside_domain", "quarters outside the model's domain", percent=True),
     Output("lending", "mean loan principal"),
     Output("welfare", "utility per quarter at the means"),
     *_with_error(Output("crisis_frequency", "crises per year")),

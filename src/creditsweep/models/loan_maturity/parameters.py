@@ -82,6 +82,14 @@ _EXPERIMENTS = (
         at_most=2**32 - 1,
         ours=True,
     ),
+    Parameter(
+        "domain_tolerance",
+        "tolerance",
+        1e-4,
+        "quarters allowed outside the domain",
+        ours=True,
+        **_SHARE,
+    ),
     Parameter("crisis_cutoff", "cutoff", 2.5, "s.d. of bank default that make a crisis", above=0),
     Parameter(
         "periods",

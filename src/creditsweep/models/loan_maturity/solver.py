@@ -8,6 +8,7 @@ from creditsweep.model import Array, Batch
 from creditsweep.models.loan_maturity import crises, experiments, outputs
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.economy import LeftDomain, complete, solve_economy
+from creditsweep.models.loan_maturity.history import Run
 from creditsweep.models.loan_maturity.moments import summarise
 from creditsweep.models.loan_maturity.steady_state import NoSteadyState
 from creditsweep.models.loan_maturity.variables import COLUMN
@@ -72,12 +73,13 @@ def _solve_point(batch: Batch, c: np.void) -> Results:
 
 def _simulated(batch: Batch, c: np.void, solution: Solution) -> Results:
     seed, length, cutoff = int(c["seed"]), int(c["length"]), float(c["cutoff"])
-    datings = {}
+    run, datings = Run(seed, length, c["tolerance"]), {}
     if batch.wants(*outputs.names(outputs.UNFILTERED, outputs.FILTERED), "crisis_path"):
-        sample = summarise(solution, seed, length, batch.wants(*outputs.names(outputs.FILTERED)))
+        sample = summarise(solution, run, batch.wants(*outputs.names(outputs.FILTERED)))
         yield from sample.moments.items()
         mean, error = sample.moments["mean"], sample.moments["mean_standard_error"]
         yield from _estimate("default_probability", mean[COLUMN["Phi_zB"]], error[COLUMN["Phi_zB"]])
+        yield "share_outside_domain", sample.share_outside
         yield "lending", mean[COLUMN["B"]]
         yield "welfare", _utility(mean, solution.steady, c)
 
@@ -93,7 +95,7 @@ def _simulated(batch: Batch, c: np.void, solution: Solution) -> Results:
     if batch.wants("baseline_crisis_path"):
         datings["baseline_crisis_path"] = crises.baseline_crises(seed, length, cutoff).dates
     if datings:
-        paths = crises.average_paths(solution, seed, length, list(datings.values()))
+        paths = crises.average_paths(solution, run, list(datings.values()))
         yield from zip(datings, paths, strict=True)
 
 

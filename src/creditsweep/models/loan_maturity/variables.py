@@ -69,4 +69,12 @@ COLUMN = {variable.symbol: i for i, variable in enumerate(VARIABLES)}
 LOGGED = slice(sum(variable.treatment == LOG_CYCLE for variable in VARIABLES))
 
 # The model's domain. The Taylor polynomials of probabilities are known to stray, and are left out.
-POSITIVE = (*(v.symbol for v in VARIABLES[LOGGED]), "q", "qo", "R", "p", "cl", "sigF")
+POSITIVE = (
+    *(v.symbol for v in UNKNOWNS if v.treatment == LOG_CYCLE),
+    "q",
+    "qo",
+    "R",
+    "p",
+    "cl",
+    "sigF",
+)
