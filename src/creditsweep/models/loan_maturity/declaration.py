@@ -56,7 +56,7 @@ def _cost(setup: Setup) -> Cost:
     per_quarter = 4.5e-7 + 2.5e-7 * wanted(outputs.FILTERED) + 4e-7 * wanted(outputs.CRISIS_PATHS)
     transitions = sum(wanted((output,)) for output in outputs.TRANSITIONS)
     return Cost(
-        seconds_per_point=0.002 + length * per_quarter + 0.1 * transitions,
+        seconds_per_point=0.002 + length * per_quarter + 0.15 * transitions,
         megabytes_per_thread=40 + 2e-5 * length,
         threaded=simulated or transitions > 0,  # the perturbation alone is mostly small numpy calls
     )

@@ -1,6 +1,7 @@
 """The solution at one point of the parameters, and its path under given shocks."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +24,7 @@ class LeftDomain(ArithmeticError):
     """A quantity or a price on a path is not positive."""
 
 
-def point(**values: float) -> np.void:
+def point(**values: Any) -> np.void:
     """A record of the parameters, at their defaults except for those named."""
     record = np.array([tuple(p.default for p in MODEL.parameters)], MODEL.record_type())[0]
     for name, value in values.items():
@@ -39,7 +40,7 @@ def solve_economy(c: np.void) -> Solution:
     return perturb(SYSTEM, steady_state(c), np.array(c.item()), int(c["order"]))
 
 
-def simulate(shocks: ArrayLike, **values: float) -> dict[str, Array]:
+def simulate(shocks: ArrayLike, **values: Any) -> dict[str, Array]:
     """Each variable's pruned path from the deterministic steady state, by name.
 
     `shocks` has a row for each quarter, with the two independent standard normal innovations: to
