@@ -51,7 +51,6 @@ def solve_bank(p: Any, size: int) -> Solution:
     """Solve on coarse grids first, then on fine ones until the threshold stays on its node."""
     V = linear_value()
     top = _ample_equity(p)
-    least = 1e-6 * top
     anchor = 0.25 * top
     nodes = np.zeros(1, NODE)
     for attempt in range(_MAX_GRIDS):
@@ -59,6 +58,8 @@ def solve_bank(p: Any, size: int) -> Solution:
         nodes = _new_grid(nodes, anchor, max(top, 2.0 * anchor), _COARSE_NODES if coarse else size)
         V, converged = _iterate(p, V, nodes, attempt in (0, _COARSE_GRIDS))
         threshold = _dividend_threshold(p, V, nodes)
+        # Without a requirement the threshold can be zero, but the nodes must stay apart.
+        least = 1e-4 * (min((1.0 - p.beta) * threshold.W, top) if threshold.W > 0.0 else top)
         previous, anchor = anchor, max(threshold.E, least)
         if coarse:
             continue

@@ -19,6 +19,7 @@ from creditsweep.models.bank_risk.bellman import (
     choice_at,
     nearest_equity,
 )
+from creditsweep.models.bank_risk.contracts import moral_hazard_binds
 from creditsweep.models.bank_risk.economy import shorten_to_two_periods
 from creditsweep.models.bank_risk.policy import best_equity, up_to_peak
 from creditsweep.models.bank_risk.portfolio import Book, loan_book, split_firms, term_loan_shares
@@ -115,7 +116,12 @@ def bellman_error(p: Any, solution: Solution) -> float:
 
 @kernel
 def decide_two_periods(p: Any, row: Any) -> None:
-    """Section 3.4: the bank lends with capital `p.K` and is then wound up. This changes `p`."""
+    """Section 3.4: the bank lends with capital `p.K` and is then wound up. This changes `p`.
+
+    The row is left blank if firms with the private benefit B0 break Assumption 1 or cannot borrow.
+    """
     shorten_to_two_periods(p)
+    if p.mean_I <= p.mean_k or not moral_hazard_binds(p):
+        return
     guess = Choice(p.K, (p.Rf - p.chi) / (1.0 - p.Pbar), 0.5 * p.u_scale, 0.0)
     _describe(p, p.K, best_portfolio(p, linear_value(), guess, 0.1 * PRECISION), row)

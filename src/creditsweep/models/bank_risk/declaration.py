@@ -15,9 +15,9 @@ def _capital_levels(setup: Setup) -> Array:
 
 
 def _cost(setup: Setup) -> Cost:
-    size = int(setup.values["grid_nodes"]) / 64
+    size = int(setup.values["grid_nodes"]) / 48
     levels = int(setup.values["policy_points"]) if set(setup.outputs) & set(POLICY_OUTPUTS) else 0
-    return Cost(0.01 * size**2 + (0.01 + 0.0004 * levels) * size, 50 + 0.1 * size**2)
+    return Cost(0.003 * size**2 + (0.022 + 0.0006 * levels) * size, 50 + 0.1 * size**2)
 
 
 MODEL = Model(

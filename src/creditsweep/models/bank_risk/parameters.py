@@ -88,7 +88,7 @@ PARAMETERS = (
 )
 # fmt: on
 
-_IMPATIENT = {"discount_factor": 0.97, "issuance_cost_scale": 1.0}
+IMPATIENT = {"discount_factor": 0.97, "issuance_cost_scale": 1.0}
 
 PRESETS = (
     Preset(
@@ -106,7 +106,7 @@ PRESETS = (
         "impatient",
         "`literal` with a discount factor of 0.97, which we chose because it puts the planner's "
         "capital near the paper's 11%. For Figure 5 and Tables 3 to 5.",
-        _IMPATIENT,
+        IMPATIENT,
         ours=True,
     ),
     Preset(
@@ -130,7 +130,7 @@ PRESETS = (
         "reestimated_impatient",
         "`impatient`, with our own estimates from the data column of Table 1.",
         {
-            **_IMPATIENT,
+            **IMPATIENT,
             "min_firm_size": 455.0,
             "firm_size_tail_index": 1.3785,
             "private_benefit_scale": 0.066021,

@@ -98,13 +98,14 @@ def _solve_point(problems: Array) -> tuple[str, list[_Bank]]:
     market, _, baseline = problems
     if failure := _broken_assumption(market) or _broken_assumption(baseline):
         return failure, []
-    banks = [_solve_problem(problem.tobytes()) for problem in problems]
+    bank = solve_problem(market.tobytes())
+    if bank.residual <= _MAX_RESIDUAL and not bank.lending[-1] > 0:
+        return "no_lending", []
+    banks = [solve_problem(problem.tobytes()) for problem in problems]
     if not all(bank.residual <= _MAX_RESIDUAL for bank in banks):
-        return "no_convergence", banks
-    if not banks[0].lending[-1] > 0:
-        return "no_lending", banks
+        return "no_convergence", []
     if any((bank.lending - bank.path["E"]).max() > market["omega"] for bank in banks):
-        return "deposits_exceed_endowment", banks
+        return "deposits_exceed_endowment", []
     return "ok", banks
 
 
@@ -121,7 +122,8 @@ def _broken_assumption(p: Any) -> str | None:
 
 
 @lru_cache(_REMEMBERED)
-def _solve_problem(record: bytes) -> _Bank:
+def solve_problem(record: bytes) -> _Bank:
+    """Solve one regime, given as the bytes of its record. Callers must not change the result."""
     p = np.frombuffer(bytearray(record), ECONOMY)[0]
     for refinement in _REFINEMENTS:
         solution = solve_bank(p, min(int(p["nodes"]) * refinement, _MOST_NODES))
