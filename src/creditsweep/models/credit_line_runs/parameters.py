@@ -10,9 +10,7 @@ _INTERIOR: dict[str, Any] = {"percent": True, "above": 0, "below": 1}
 
 _POLICY = (
     Parameter("commitment_tax", "tau", 0.0, "tax on each unit of credit cut", **_SHARE),
-    Parameter(
-        "leverage_requirement", "e_req", 0.0, "required equity over credit, 0 for none", **_SHARE
-    ),
+    Parameter("leverage_requirement", "e_req", 0.0, "required equity over credit", **_SHARE),
     Parameter("commitment", "commit", 0, "bank commits to its cuts in advance", type="switch"),
 )
 
@@ -37,10 +35,14 @@ _SHOCKS = (
     Parameter("good_base_rate", "r_g", 0.0075, "base rate per good quarter", **_RATE),
     Parameter("bad_base_rate", "r_b", 0.0025, "base rate per bad quarter", **_RATE),
     Parameter(
-        "good_liquidity_need", "lam_g", 0.725, "borrowers who need cash in a good quarter", **_SHARE
+        "good_liquidity_need",
+        "lam_g",
+        0.725,
+        "borrowers who need cash in a good quarter",
+        **_INTERIOR,
     ),
     Parameter(
-        "bad_liquidity_need", "lam_b", 0.74, "borrowers who need cash in a bad quarter", **_SHARE
+        "bad_liquidity_need", "lam_b", 0.74, "borrowers who need cash in a bad quarter", **_INTERIOR
     ),
 )
 
@@ -157,7 +159,7 @@ _NUMERICAL = (
     Parameter(
         "deviation_tolerance",
         "epsilon",
-        1e-4,
+        5e-5,
         "largest gain from deviating that is accepted",
         above=0,
         infinite=True,

@@ -1,0 +1,282 @@
+"""The model's side of the paper's Figures 6 to 14, and the figures of a user's sweep."""
+
+from functools import partial
+
+import numpy as np
+import seaborn as sns
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from creditsweep import drawing
+from creditsweep.drawing import PALETTE, label, shown
+from creditsweep.exhibits import PaperFigure, Sweeper, SweepFigure
+from creditsweep.models.credit_line_runs.declaration import MODEL, PATHS
+from creditsweep.models.credit_line_runs.published import REQUIREMENT, TABLE_3, TAXES, economy
+
+_SHOWN = slice(0, 0.3)  # the equity ratios that the figures cover
+_LINES = {"bad": "-", "good": "--"}
+_MOST_PANELS = 6
+_MOST_CURVES = 5
+_MOST_CELLS = 300  # along one side of a map
+
+
+def _loans_and_credit(sweep: Sweeper) -> Figure:
+    bad = economy(sweep).sel(state="bad", equity=_SHOWN)
+    figure, (ax,) = drawing.panels("In a bad year, loans fall by less than credit")
+    credit, loans = shown(bad.year_credit_growth), shown(bad.year_loan_growth)
+    ax.axline((0, 0), slope=1, color="0.4", ls="--", lw=1, label="Equal growth")
+    ax.plot(credit, loans, label="Banks by opening equity ratio")
+    for j in range(0, len(credit), 20):
+        ax.plot(credit[j], loans[j], "o", color=PALETTE[0])
+        text = f"{float(bad.equity[j]):.0%}"
+        ax.annotate(text, (credit[j], loans[j]), (-4, 7), textcoords="offset points", ha="center")
+    ax.set(xlabel=label(bad.year_credit_growth, 50), ylabel=label(bad.year_loan_growth))
+    ax.margins(0.08)
+    drawing.legend_below(figure, [ax])
+    return figure
+
+
+def _law_of_motion(sweep: Sweeper) -> Figure:
+    point = economy(sweep)
+    figure, (ax,) = drawing.panels("The bank builds up its equity ratio in bad times")
+    _functions(ax, {"": point}, "equity_change", tuple(_LINES))
+    ax.plot(shown(point.steady_equity_ratio), 0, "o", color="black", label="Steady state")
+    ax.set_ylabel("Change in the equity ratio per\nquarter (percentage points)")
+    drawing.legend_below(figure, [ax])
+    return figure
+
+
+def _strategies(
+    title: str, policies: dict[str, dict[str, float]], states: tuple[str, ...], sweep: Sweeper
+) -> Figure:
+    points = {name: economy(sweep, policy) for name, policy in policies.items()}
+    figure, axes = drawing.panels(title, columns=2)
+    _functions(axes[0], points, "issuance_policy", states)
+    _functions(axes[1], points, "loan_policy", states)
+    axes[0].set_title("The bank (cuts are negative)")
+    axes[1].set_title("Borrowers")
+    drawing.legend_below(figure, axes, columns=max(len(points), 2))
+    return figure
+
+
+def _functions(
+    ax: Axes, points: dict[str, xr.Dataset], output: str, states: tuple[str, ...]
+) -> None:
+    for colour, (name, point) in zip(PALETTE, points.items(), strict=False):
+        for state in states:
+            curve = point[output].sel(state=state, equity=_SHOWN)
+            text = f"{name}, {state} state" if name else f"{state.capitalize()} state"
+            ax.plot(shown(curve.equity), shown(curve), _LINES[state], color=colour, label=text)
+    ax.set(xlabel=label(curve.equity), ylabel=label(curve, 28))
+    if output != "loan_policy":
+        ax.axhline(0, color="0.4", lw=0.8, zorder=1)
+
+
+def _sensitivity(parameter: str, sweep: Sweeper) -> Figure:
+    changes = np.linspace(-20, 20, 41)
+    values = float(MODEL.parameter(parameter).default) * (1 + changes / 100)
+    outputs = sorted({output for _, output, _, _ in TABLE_3})
+    result = sweep(grid={parameter: sorted(values.tolist())}, outputs=outputs)
+    result = result.sel({parameter: values}, method="nearest")
+    title = f"How the moments of Table 3 depend on the {MODEL.parameter(parameter).long_name}"
+    figure, axes = drawing.panels(title, 2, 3)
+    for ax, (item, output, state, published) in zip(axes, TABLE_3, strict=False):
+        ax.plot(changes, shown(result[output].sel(state=state)), label="Our solution")
+        ax.axhline(float(published), color=PALETTE[1], ls="--", lw=1.2, label="The paper's value")
+        ax.axvline(0, color="0.35", ls=":", lw=1.2, label="Our estimate")
+        for change in changes[result.status.values != 0]:
+            ax.axvspan(change - 0.5, change + 0.5, color=drawing.UNSOLVED, lw=0, label="No result")
+        ax.set(xlabel="Change in the parameter's size (%)", ylabel=item, xlim=(-20, 20))
+    handles, labels = axes[0].get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    axes[-1].legend(entries.values(), entries, loc="center")
+    axes[-1].set_axis_off()
+    return figure
+
+
+def _grid_axes(result: xr.Dataset) -> list[str]:
+    """The swept parameters, longest first; none unless the sweep is a plain grid."""
+    axes = [str(d) for d in result.status.dims]
+    if not all("calibration" in result[d].attrs for d in axes):
+        return []
+    return sorted((d for d in axes if result.sizes[d] > 1), key=lambda d: -result.sizes[d])
+
+
+def _hold_others(result: xr.Dataset, free: list[str]) -> tuple[xr.Dataset, str]:
+    """The result with its other axes nearest the calibration, and a line that says where."""
+    nearest = {
+        d: int(np.abs(result[d].values - result[d].attrs["calibration"]).argmin())
+        for d in result.status.dims
+        if d not in free
+    }
+    part = result.isel(nearest).sortby(free)
+    held = ", ".join(f"{d} = {float(part[d]):g}" for d in nearest)
+    return part, f"\nat {held}" if held else ""
+
+
+def _spread(size: int, most: int) -> list[int]:
+    return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()
+
+
+def _value(axis: xr.DataArray) -> str:
+    return f"{float(shown(axis)):.4g}" + ("%" if drawing.scale(axis) == 100 else "")
+
+
+def _equilibria(result: xr.Dataset) -> Figure | None:
+    """Where the equilibrium has cuts, where it has none, and why there is none elsewhere."""
+    free = _grid_axes(result)[:3]
+    if len(free) < 2 or "largest_cut" not in result:
+        return None
+    part, held = _hold_others(result[["status", "largest_cut"]], free)
+    y, x, *panel = free
+    part = part.isel({d: _spread(part.sizes[d], _MOST_CELLS) for d in (y, x)})
+    maps = [part]
+    if panel:
+        maps = [part.isel({panel[0]: i}) for i in _spread(part.sizes[panel[0]], _MOST_PANELS)]
+
+    names = ["Equilibrium without cuts", "Equilibrium with cuts"]
+    names += [f"No result: {status.name.replace('_', ' ')}" for status in MODEL.failures]
+    colours = [PALETTE[9], PALETTE[1], "0.15", PALETTE[4], "0.55", "0.85", PALETTE[2], PALETTE[0]]
+    colours += [PALETTE[5], PALETTE[8]]
+    columns = 2 if len(maps) == 4 else min(len(maps), 3)
+    title = "Where there is an equilibrium, and whether lines are cut" + held
+    figure, axes = drawing.panels(title, -(-len(maps) // columns), columns)
+    for ax in axes[len(maps) :]:
+        ax.set_axis_off()
+    found: set[int] = set()
+    for ax, cells in zip(axes, maps, strict=False):
+        status, cut = (cells[name].transpose(y, x).values for name in ("status", "largest_cut"))
+        kind = xr.DataArray(
+            np.where(status, status + 1, cut > 0), {y: cells[y], x: cells[x]}, (y, x)
+        )
+        found.update(kind.values.flat)
+        shading = {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(colours) - 0.5}
+        drawing.heat_map(ax, kind, colour_bar=False, **shading)
+        if panel:
+            at = cells[panel[0]]
+            ax.set_title(drawing.wrap(f"{at.long_name.capitalize()}: {_value(at)}", 44))
+            if not np.isclose(at, at.calibration):
+                for star in list(ax.lines):
+                    star.remove()
+    for code in sorted(found):
+        axes[0].fill([], [], color=colours[code], label=names[code])
+    drawing.legend_below(figure, axes, columns=max(columns, 2))
+    return figure
+
+
+def _bad_spell(result: xr.Dataset) -> Figure | None:
+    """The response to a bad spell at a few values of the longest axis."""
+    free = _grid_axes(result)[:1]
+    outputs = [output.name for output in PATHS if output.name in result]
+    if not outputs or (result.status.size > 1 and not free):
+        return None
+    if free:
+        part, held = _hold_others(result[["status", *outputs]], free)
+        chosen = [part.isel({free[0]: i}) for i in _spread(part.sizes[free[0]], _MOST_CURVES)]
+        curves = {_value(point[free[0]]): point for point in chosen}
+        held = f", by {result[free[0]].long_name}{held}"
+    else:
+        curves, held = {"": result.isel(dict.fromkeys(result.status.dims, 0))}, ""
+    if all(point.status != 0 for point in curves.values()):
+        return None
+    rows = 2 if len(outputs) == 4 else 1
+    title = "A bad spell after long good times" + held
+    figure, axes = drawing.panels(title, rows, len(outputs) // rows)
+    colours = sns.color_palette("viridis", len(curves))
+    for ax, output in zip(axes, outputs, strict=True):
+        for colour, (name, point) in zip(colours, curves.items(), strict=True):
+            text = name if point.status == 0 else f"{name} (no result)"
+            ax.plot(result.period, shown(point[output]), color=colour, label=text)
+        ax.set(xlabel=label(result.period, 46), ylabel=label(result[output], 28))
+    drawing.legend_below(figure, axes, columns=_MOST_CURVES)
+    return figure
+
+
+_BOTH = tuple(_LINES)
+
+PAPER_FIGURES = (
+    PaperFigure(
+        "figure_06_loans_and_credit",
+        "Growth over four bad quarters, for banks that open with equity ratios from 0 to 30%. "
+        "Loans are measured from their good-state level, so they include the rise in the need "
+        "for cash. The paper's bank data are left out.",
+        _loans_and_credit,
+    ),
+    PaperFigure(
+        "figure_07_law_of_motion",
+        "The quarterly change in the equity ratio. It is negative in the bad state too if equity "
+        "is low, as losses then outweigh cuts.",
+        _law_of_motion,
+    ),
+    PaperFigure(
+        "figure_08_strategies",
+        "The bank's net issuance and the borrowers' drawdowns in equilibrium.",
+        partial(
+            _strategies, "With little equity, the bank cuts and borrowers run", {"": {}}, _BOTH
+        ),
+    ),
+    PaperFigure(
+        "figure_09_commitment",
+        "The strategies when the bank can commit to its cuts a quarter ahead, and when it cannot.",
+        partial(
+            _strategies,
+            "A bank that can commit does not cut",
+            {"No commitment": {}, "Commitment": {"commitment": 1}},
+            _BOTH,
+        ),
+    ),
+    PaperFigure(
+        "figure_10_leverage_requirement",
+        "The strategies in the bad state. The requirement changes them little; it works by "
+        "keeping the bank away from the equity ratios at which cuts are deep.",
+        partial(
+            _strategies,
+            "A leverage requirement keeps the bank where cuts are small",
+            {
+                "No requirement": {},
+                f"Requirement of {REQUIREMENT:.0%}": {"leverage_requirement": REQUIREMENT},
+            },
+            ("bad",),
+        ),
+    ),
+    PaperFigure(
+        "figure_11_commitment_tax",
+        "The strategies under a tax on each unit of credit that the bank cuts.",
+        partial(
+            _strategies,
+            "A small tax on cuts ends the run",
+            {"No tax": {}} | {f"Tax of {tax:.1%}": {"commitment_tax": tax} for tax in TAXES},
+            _BOTH,
+        ),
+    ),
+    *(
+        PaperFigure(
+            f"figure_{number}_{parameter}",
+            f"The moments of Table 3 with `{parameter}` from 80% to 120% of our estimate. Grey "
+            "marks values at which no equilibrium is certified.",
+            partial(_sensitivity, parameter),
+        )
+        for number, parameter in (
+            (12, "lowest_storage_return"),
+            (13, "credit_adjustment_cost"),
+            (14, "deposit_cost"),
+        )
+    ),
+)
+
+SWEEP_FIGURES = (
+    SweepFigure(
+        "equilibria",
+        "The kind of equilibrium at each point, or the reason why none is certified. A failure "
+        "says what the solver found; it is no proof that the game has no equilibrium.",
+        _equilibria,
+    ),
+    SweepFigure(
+        "bad_spell",
+        "Credit, loans and equity through `bad_spell` bad quarters and then good ones, starting "
+        "from the steady state.",
+        _bad_spell,
+    ),
+)

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+import creditsweep
+from creditsweep.models.credit_line_runs.declaration import MEANS, MODEL, PATHS, SCALARS
+
+FAILURES = {
+    "explosive": {"deposit_cost": 0.007},
+    "no_convergence": {"slope_window": 0},
+    "run_cap_binds": {"run_cap": 0.05},
+    "leaves_grid": {"deposit_cost": 0.0076},
+    "requirement_not_met": {"leverage_requirement": 0.1, "lowest_issuance": 0},
+    "profitable_deviation": {"leverage_requirement": 0.1, "commitment_tax": 0.004},
+    "no_borrower_value": {"project_return": 0.005},
+    "no_storage_range": {"lowest_storage_return": 0.01},
+}
+
+
+@pytest.mark.parametrize("status", [status.name for status in MODEL.failures])
+def test_each_failure_is_named_and_has_no_numbers(status):
+    point = creditsweep.solve(MODEL.name, **FAILURES[status])
+    assert MODEL.statuses[int(point.status)].name == status
+    assert point.credit_growth.isnull().all()
+
+
+def test_a_wider_tolerance_shows_the_gain_that_failed():
+    values = FAILURES["profitable_deviation"]
+    point = creditsweep.solve(MODEL.name, deviation_tolerance=np.inf, **values)
+    assert point.status == 0
+    assert point.residual > MODEL.parameter("deviation_tolerance").default
+
+
+def test_a_profitable_bank_that_cannot_grow_fast_has_a_finite_value():
+    point = creditsweep.solve(
+        MODEL.name, deposit_cost=0.004, highest_issuance=0.02, outputs=["value_function"]
+    )
+    assert point.status == 0
+    assert point.value_function.sel(state="good", equity=0) > 0.03
+
+
+def test_every_parameter_reaches_the_solver():
+    special = {
+        "commitment_tax": 0.001,
+        "leverage_requirement": 0.15,
+        "commitment": 1,
+        "good_failure_probability": 1e-4,
+        "lowest_issuance": -0.01,
+        "highest_issuance": 0.03,
+        "bad_spell": 2,
+        "periods": 5,
+        "grid_nodes": 71,
+        "run_cap": 0.05,
+        "deviation_tolerance": 1e-9,
+    }
+    base = creditsweep.solve(MODEL.name).spell_credit.values
+    for p in MODEL.parameters:
+        value = special.get(p.name, p.default * 1.001)
+        changed = creditsweep.solve(MODEL.name, **{p.name: value}).spell_credit.values
+        assert not np.array_equal(changed, base), p.name
+
+
+def test_wild_points_get_a_status_or_a_full_result():
+    rng = np.random.default_rng(0)
+    free = [p for p in MODEL.parameters if p.sweepable and p.type == "real"]
+    cases = []
+    for _ in range(100):
+        case = {p.name: p.default for p in free} | {"commitment": int(rng.integers(2))}
+        for i in rng.choice(len(free), 3, replace=False):
+            p = free[i]
+            candidates = [0, 1e-9, 0.1, 0.5, 1 - 1e-9, 50, -0.5, -1 + 1e-9, p.default / 2]
+            case[p.name] = float(rng.choice([x for x in candidates if p.admits(x)]))
+        cases.append(case)
+    result = creditsweep.sweep(MODEL.name, cases=cases, threads=1)
+    solved = result.isel(case=result.status.values == 0)
+    assert 10 < solved.sizes["case"] < 90
+    assert (solved.residual <= solved.deviation_tolerance).all()
+    for output in (*MEANS, *SCALARS, *PATHS):
+        assert np.isfinite(solved[output.name]).all(), output.name
+
+
+def test_the_policy_grid_is_nearly_all_certified():
+    grid = {
+        "commitment_tax": {"start": 0, "stop": 0.004, "num": 5},
+        "leverage_requirement": {"start": 0, "stop": 0.25, "num": 11},
+        "bad_failure_probability": [0.005, 0.0055, 0.006],
+    }
+    result = creditsweep.sweep(MODEL.name, grid=grid, outputs=["cuts"], threads=1)
+    assert (result.status == 0).mean() >= 0.95
