@@ -28,6 +28,8 @@ def point(**values: Any) -> np.void:
     """A record of the parameters, at their defaults except for those named."""
     record = np.array([tuple(p.default for p in MODEL.parameters)], MODEL.record_type())[0]
     for name, value in values.items():
+        if name not in (p.name for p in MODEL.parameters):
+            raise ValueError(f"{name} is not a parameter; see `creditsweep describe {MODEL.name}`.")
         parameter = MODEL.parameter(name)
         if not parameter.admits(value):
             raise ValueError(f"{name} must be {parameter.allowed}, not {value}.")

@@ -40,8 +40,11 @@ _PANELS = {
     "instant_rise_path": _TRANSITION,
     "phased_rise_path": _TRANSITION,
 }
+_PLANE = ("capital_requirement", "repayment_rate")
+_COLOURS = ("viridis", "rocket_r")  # of the level, and of the ratio
+_NO_RESULT = " (no result)"
 _DASHES = ("-", "--", ":", "-.")
-_MOST_LINES, _MOST_MAPS, _MOST_CELLS, _MOST_TICKS = 6, 4, 300, 9
+_MOST_LINES, _MOST_MAPS, _MOST_CELLS, _MOST_TICKS = 6, 3, 300, 7
 _LEAST_SHOWN = 1e-4  # percent; where the map's logarithmic colours end
 
 
@@ -89,56 +92,65 @@ def _sweep_paths(output: str, result: xr.Dataset) -> Figure | None:
         where = dict(zip(status.dims, np.unravel_index(flat, status.shape), strict=True))
         point = result[[output, "status"]].isel(where).load()
         name = _setting(point, _swept(result)) or result.attrs["preset"]
-        lines[name + (" (no result)" if point[output].isnull().all() else "")] = point[output]
+        lines[name + (_NO_RESULT if point[output].isnull().all() else "")] = point[output]
     title = drawing.label(result[output], 100)
     if len(lines) < status.size:
         title += f", at {len(lines)} of {status.size:,} points"
-    return _paths(title, output, lines)
+    solved_first = sorted(lines, key=lambda name: name.endswith(_NO_RESULT))
+    return _paths(title, output, {name: lines[name] for name in solved_first})
 
 
 def _default_map(result: xr.Dataset) -> Figure | None:
     """Bank default over requirement and maturity, in panels by the volatility of risk."""
-    plane, dims = ("capital_requirement", "repayment_rate"), result.status.dims
-    if "default_probability" not in result or any(result.sizes.get(d, 0) < 2 for d in plane):
+    if "default_probability" not in result or any(result.sizes.get(d, 0) < 2 for d in _PLANE):
         return None
-    others = [str(d) for d in dims if d not in plane]
+    others = [str(d) for d in result.status.dims if d not in _PLANE]
     if any("calibration" not in result[d].attrs for d in others):
         return None
     facet = "risk_volatility" if "risk_volatility" in others else next(iter(others), None)
     held = [d for d in others if d != facet]
     picks = {d: np.abs(result[d].values - result[d].attrs["calibration"]).argmin() for d in held}
-    for d, most in ((facet, _MOST_MAPS), (plane[0], _MOST_CELLS), (plane[1], _MOST_CELLS)):
+    for d, most in ((facet, _MOST_MAPS), *((d, _MOST_CELLS) for d in _PLANE)):
         if d:
             picks[d] = np.argsort(result[d].values)[_spread(result.sizes[d], most)]
     result = result[["default_probability"]].isel(picks).load()
-    values = result.default_probability.copy(
-        data=result.default_probability.clip(_LEAST_SHOWN / 100)
-    )
-    if values.isnull().all():
+    if result.default_probability.isnull().all():
         return None
+    title = "Bank default by capital requirement and loan maturity"
+    title += f"\nat {_setting(result, held)}" if held else ""
+    return _maps(title, result.default_probability, facet)
 
+
+def _maps(title: str, default: xr.DataArray, facet: str | None) -> Figure:
     # Maturities span orders of magnitude, so each gets a cell of the same width.
-    years = 1 / (4 * result.repayment_rate.values[::-1])
-    cells = np.arange(len(years))
-    calibrated = 1 / (4 * result.repayment_rate.attrs["calibration"])
+    years = 1 / (4 * default.repayment_rate.values[::-1])
+    cells, ticks = np.arange(len(years)), _spread(len(years), _MOST_TICKS)
+    calibrated = 1 / (4 * default.repayment_rate.attrs["calibration"])
     attrs = {
         "long_name": "average loan maturity",
         "units": "years",
         "calibration": np.interp(calibrated, years, cells, left=-1, right=-1),
     }
-    values = values.assign_coords(repayment_rate=("repayment_rate", cells[::-1], attrs))
-    maps = [values.isel({facet: i}) for i in range(values.sizes[facet])] if facet else [values]
-    title = "Bank default by capital requirement and loan maturity"
-    title += f"\nat {_setting(result, held)}" if held else ""
-    figure, axes = drawing.panels(title, *((2, 2) if len(maps) == 4 else (1, len(maps))))
-    figure.set_figwidth(1.2 * figure.get_figwidth())
-    norm = LogNorm(100 * float(values.min()), 100 * float(values.max()))
-    ticks = _spread(len(cells), _MOST_TICKS)
-    for ax, cell_values in zip(axes, maps, strict=True):
-        drawing.heat_map(ax, cell_values.transpose(*plane), cmap="viridis", norm=norm)
-        ax.set_xticks(ticks, [f"{y:.3g}" for y in years[ticks]])
-        if facet:
-            ax.set_title(f"{drawing.label(values[facet])}: {drawing.shown(cell_values[facet]):.4g}")
+    default = default.assign_coords(repayment_rate=("repayment_rate", cells[::-1], attrs))
+    level = default.copy(data=default.clip(_LEAST_SHOWN / 100))
+    ratio = default.copy(data=default / default.sel(repayment_rate=0, drop=True))
+    ratio.attrs = {"long_name": "ratio to the shortest maturity"}
+
+    figure, axes = drawing.panels(title, 2, default.sizes[facet] if facet else 1)
+    figure.set_figwidth(1.15 * figure.get_figwidth())
+    for row, values, colours in zip(axes.reshape(2, -1), (level, ratio), _COLOURS, strict=True):
+        shown = drawing.shown(values)
+        shown = shown[np.isfinite(shown) & (shown > 0)]
+        norm = LogNorm(shown.min(), 1.01 * shown.max()) if shown.size else LogNorm(1, 2)
+        for i, ax in enumerate(row):
+            panel = values.isel({facet: i}) if facet else values
+            drawing.heat_map(ax, panel.transpose(*_PLANE), cmap=colours, norm=norm)
+            ax.set_xticks(ticks, [f"{y:.3g}" for y in years[ticks]])
+            scale = ax.collections[0].colorbar.ax.yaxis
+            scale.set_major_formatter("{x:g}")
+            scale.set_minor_formatter("{x:g}" if norm(25 * norm.inverse(0)) > 1 else "")
+            if facet:
+                ax.set_title(f"{drawing.label(panel[facet])}: {drawing.shown(panel[facet]):.4g}")
     drawing.legend_below(figure, axes)
     return figure
 
@@ -218,8 +230,9 @@ PAPER_FIGURES = (
 SWEEP_FIGURES = (
     SweepFigure(
         "bank_default_map",
-        f"Mean bank default on a logarithmic scale that ends at {_LEAST_SHOWN:.4f}%. Maturity is "
-        "one over the repayment rate. The star marks the calibrated requirement and maturity.",
+        f"Mean bank default on a logarithmic scale that ends at {_LEAST_SHOWN:.4f}%. Below, its "
+        "ratio to that at the shortest maturity, which is one over the repayment rate. The star "
+        "marks the calibrated requirement and maturity.",
         _default_map,
     ),
     *(

@@ -18,7 +18,7 @@ from creditsweep.numerics.hp_filter import hp_cycle
 from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.perturbation import Solution
 
-_FILTERED = np.array([variable.treatment != LEVEL for variable in VARIABLES])
+_FILTERED = np.array([[variable.treatment != LEVEL] for variable in VARIABLES])
 _GDP = COLUMN["Y"]
 _VARIABLES = len(VARIABLES)
 _LOG_FLOOR = 0.01  # of the steady state, for the rare quarter in which bank equity is wiped out
@@ -60,7 +60,7 @@ def summarise(solution: Solution, run: Run, filtered: bool) -> Sample:
 
     varies = high - low > _ROUNDING * np.abs(high)
     statistics: dict[str, Callable[[Array], Array]] = {
-        "mean": lambda means: steady + means[0],
+        "mean": lambda means: steady[:, None] + means[0],
         "unfiltered_std": lambda means: _std(means[_LEVELS]),
     }
     if filtered:
@@ -70,18 +70,22 @@ def summarise(solution: Solution, run: Run, filtered: bool) -> Sample:
             "gdp_correlation": lambda means: _gdp_correlation(means, varies),
         }
     moments = {"minimum": low, "maximum": high}
+    by_batch = np.moveaxis(sums, 0, -1).copy()
     for name, statistic in statistics.items():
-        moments[name], moments[f"{name}_standard_error"] = jackknife(statistic, sums, counts)
+        moments[name], moments[f"{name}_standard_error"] = jackknife(statistic, by_batch, counts)
     return Sample(moments, bank_default, varies, share_outside)
 
 
 def jackknife(
     statistic: Callable[[Array], Array], sums: Array, counts: Array
 ) -> tuple[Array, Array]:
-    """A function of the means over all batches, and its standard error."""
-    total, count = sums.sum(axis=0), counts.sum()
-    others = [statistic((total - s) / (count - n)) for s, n in zip(sums, counts, strict=True)]
-    return statistic(total / count), np.sqrt((len(sums) - 1) * np.var(others, axis=0))
+    """A function of the means over all batches, and its standard error.
+
+    `sums` has the batches along its last axis, which `statistic` must keep.
+    """
+    total, count = sums.sum(axis=-1, keepdims=True), counts.sum()
+    others = statistic((total - sums) / (count - counts))
+    return statistic(total / count)[..., 0], np.sqrt((len(counts) - 1) * others.var(axis=-1))
 
 
 def _treated(means: Array) -> Array:
@@ -94,12 +98,12 @@ def _std(powers: Array) -> Array:
 
 def _autocorrelation(powers: Array, varies: Array) -> Array:
     mean, square, lagged = powers
-    return (lagged - mean**2) / np.where(varies, square - mean**2, np.nan)
+    return (lagged - mean**2) / np.where(varies[:, None], square - mean**2, np.nan)
 
 
 def _gdp_correlation(means: Array, varies: Array) -> Array:
-    mean, std = means[_CYCLES][0], np.where(varies, _std(means[_CYCLES]), np.nan)
-    return ((means[_WITH_GDP] - mean[_GDP] * mean) / (std[_GDP] * std)).T
+    mean, std = means[_CYCLES][0], np.where(varies[:, None], _std(means[_CYCLES]), np.nan)
+    return ((means[_WITH_GDP] - mean[_GDP] * mean) / (std[_GDP] * std)).swapaxes(0, 1)
 
 
 @kernel
