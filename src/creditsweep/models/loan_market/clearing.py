@@ -25,6 +25,7 @@ TERMS = (
 )
 
 _TOLERANCE = 1e-9
+_LEAST_JUMP = 1e-6  # a smaller jump in log demand is put down to rounding
 _MAX_STEPS = 200
 _NEWTON_STEPS = 8  # after these, every second step halves the bracket
 _LAST_PERIOD = 2000
@@ -54,8 +55,9 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
     """Build `solve(p, borrowers, tables, relief, decay, paths, i)`, which returns a status.
 
     `offer(b, table, C, relief, terms)` is a kernel that writes the contract of type `b` into the
-    record `terms`, and returns 0 or else a status. `table` is that type's row of `tables`, for
-    `offer` to keep its own work in. The `relief` that it sees falls by the factor `decay` a period.
+    record `terms`, which holds zeros or an earlier contract to start from, and returns 0 or else a
+    status. `table` is that type's row of `tables`, for `offer` to keep its own work in. The
+    `relief` that it sees falls by the factor `decay` a period.
     """
 
     @uncached_kernel
@@ -95,7 +97,8 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
                 nu = 0.5 * (low + high) if high < math.inf else 2.0 * low + 0.1
                 if not low < nu < high:
                     break
-        return _CANNOT_CLEAR, math.nan, math.nan, math.nan
+        status = _NO_CONVERGENCE if abs(excess) < _LEAST_JUMP else _CANNOT_CLEAR
+        return status, math.nan, math.nan, math.nan
 
     @uncached_kernel
     def solve(
@@ -130,14 +133,18 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
         free = math.nan  # demand at no premium, kept while it does not change
         for t in range(_LAST_PERIOD):
             terms = paths.terms[i, min(t, periods)]
+            for j in range(len(borrowers)):
+                terms[j] = paths.terms[i, min(t - 1, periods), j] if t else before[j]
             args = (p, borrowers, tables, relief, terms)
             status, nu, error = 0, 0.0, 0.0
             if relief > 0.0 or not free > capacity:
                 status, free, slope = demand(0.0, *args)
                 if guess == 0.0:
-                    guess = math.log(free / capacity) * free / slope
+                    # Exact for one type with a constant elasticity and a risk weight of 1.
+                    cost = p.Rf + p.dRf
+                    guess = cost * math.expm1(math.log(free / capacity) * free / (slope * cost))
             if free > capacity:
-                guess = guess if 0.0 < guess < math.inf else 0.01
+                guess = min(guess, p.Rf) if guess > 0.0 else 0.01
                 status, nu, error, slope = clear(guess, capacity, args)
                 guess = max(nu - math.log1p(p.phi * nu) / slope, 0.0)
             if not status:

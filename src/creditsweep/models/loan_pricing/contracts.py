@@ -8,7 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 from creditsweep.models.loan_pricing.parameters import FIRM
-from creditsweep.models.loan_pricing.pareto import utility
+from creditsweep.models.loan_pricing.pareto import MARGINAL, utility
 from creditsweep.models.loan_pricing.repayment import burden, future_value, receipts
 from creditsweep.numerics.jit import kernel
 
@@ -44,10 +44,12 @@ def _covenant(a: float, b: float) -> float:
 
 
 @kernel
-def margins(b: Any, D: float) -> Margins:
+def margins(b: Any, D: float, precision: int) -> Margins:
     """Both sides' margins at a face value, with the best covenant for it."""
     B, slope, curvature, F = receipts(b, D)
-    m, dm = burden(b, D)
+    # Where more debt brings the bank less, a rough look need not ask what it costs the borrower.
+    futile = slope <= 0.0 and b.cz == math.inf and precision != MARGINAL
+    m, dm = (math.nan, math.nan) if futile else burden(b, D, precision)
     net, dnet, dB, z = B, slope, slope, 0.0
     if b.cz < math.inf:
         # Covenants scale the loss D - B by exp(-z).
@@ -95,17 +97,17 @@ def value(b: Any, D: float, net: float, z: float, C: float) -> float:
 
 
 @kernel
-def describe(b: Any, D: float, C: float, interior: bool, terms: Any) -> None:
-    """Fill in a contract's terms. Unless it is interior, D does not move with C."""
-    at = margins(b, D)
+def describe(b: Any, D: float, C: float, interior: bool, terms: Any) -> tuple[float, float]:
+    """Fill in a contract's terms, and return the gap and its fall per unit of log D.
+
+    Unless the contract is interior, D does not move with C.
+    """
+    at = margins(b, D, MARGINAL)
     l = at.net / C
     log_marginal, bend = _funds(b, l)
-    debt_elasticity = terms.error = 0.0
-    if interior:
-        # Differentiate the first-order condition. Without covenants this is equation (6).
-        steepness = bend * at.net_growth - at.merit_growth
-        debt_elasticity = (bend - 1.0) / steepness
-        terms.error = abs((at.merit + log_marginal - math.log(C)) / steepness)
+    steepness = bend * at.net_growth - at.merit_growth
+    # Differentiate the first-order condition. Without covenants this is equation (6).
+    terms.debt_elasticity = debt_elasticity = (bend - 1.0) / steepness if interior else 0.0
     terms.loan, terms.face_value, terms.covenant = l, D, at.covenant
     terms.loss_rate = max(1.0 - at.receipts / D, 0.0)
     terms.default_probability = at.default_probability
@@ -115,3 +117,4 @@ def describe(b: Any, D: float, C: float, interior: bool, terms: Any) -> None:
     terms.risk_adjusted_elasticity = 1.0 - at.net_growth * debt_elasticity
     terms.rate_elasticity = debt_elasticity + terms.risk_adjusted_elasticity
     terms.loss_slope = at.receipts / D * (1.0 - at.receipts_growth) * debt_elasticity
+    return at.merit + log_marginal - math.log(C) if at.merit > -math.inf else at.merit, steepness

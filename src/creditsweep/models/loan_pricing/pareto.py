@@ -1,21 +1,27 @@
 """Pareto income between `ymin` and `ymax`, and expectations of CRRA utility over it.
 
 Incomes are given as t = log(y / ymin). Every formula holds at a tail index of 0 or 1, and with
-`ymax` infinite. `b` is a borrower's record, with `span` = log(ymax / ymin) and `norm` set.
+`ymax` infinite. `b` is a borrower's record, as `solver` prepares it.
 """
 
 import math
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.quadrature import gauss_legendre
 
-_NODES, _WEIGHTS = gauss_legendre(16)
+# What `expectation` averages. A rough marginal utility is within the share ROUGH_ERROR of the true
+# one. These are numpy integers because numba compiles a kernel anew for each Python constant.
+UTILITY, MARGINAL, ROUGH_MARGINAL = cast(list[int], np.arange(3))
+ROUGH_ERROR = 0.03
+
+_FINE, _ROUGH = 16, 4
+_NODES, _WEIGHTS = np.hstack([gauss_legendre(_FINE), gauss_legendre(_ROUGH)])
 _WIDEST_PANEL = 5.5  # in log income
 _STEEPEST_PANEL = 12.0  # the most by which the log of an integrand may change over a panel
 _NEAR_LOG = 0.01  # utility with a smaller exponent is measured from u(1) = 0
-_NEGLIGIBLE = 1e-17
-_FAR = 1e9  # this far out, consumption is proportional to income
 
 
 @kernel
@@ -56,19 +62,23 @@ def utility(b: Any, c: float) -> float:
 
 @kernel
 def expectation(
-    b: Any, low: float, high: float, least: float, slope: float, marginal: bool
+    b: Any, low: float, high: float, least: float, slope: float, what: int
 ) -> tuple[float, float]:
     """E[g(c)] and E[g(c) / y] over low < y < high, where c = least + slope (y - low).
 
-    g is marginal utility if `marginal`, and otherwise utility. The second result serves only
-    derivatives of the first.
+    g is utility or marginal utility. The second result serves only derivatives of the first.
     """
-    power = 1.0 - 1.0 / b.sigma
+    marginal, rough = what != UTILITY, what == ROUGH_MARGINAL
+    first, count = (_FINE, _ROUGH) if rough else (0, _FINE)
+    # Past `far` times the constant below, consumption is proportional to income.
+    far, negligible = (1e5, 1e-7) if rough else (1e11, 1e-17)
+    aversion = 1.0 / b.sigma
+    power = 1.0 - aversion
     # Integrate over log v, where v is the smaller of y and c / slope. The other is then v plus a
     # positive constant, so the integrand is smooth far around the real line.
     start = min(low, least / slope)
     to_y, to_c = low - start, least / slope - start
-    end = high - to_y if high < math.inf else _FAR * (low + to_c)
+    end = high - to_y if high < math.inf else far * (low + to_c)
     total = per_income = 0.0
     if start == 0.0:
         if power <= 0.0:
@@ -79,32 +89,34 @@ def expectation(
             total = density * (slope * start) ** power / (slope * power)
             per_income = total / low
 
-    panel = min(_WIDEST_PANEL, _STEEPEST_PANEL / (b.alpha + 1.0 / b.sigma))
-    left, last, origin = math.log(start), math.log(end), math.log(b.ymin)
+    panel = min(_WIDEST_PANEL, _STEEPEST_PANEL / (b.alpha + aversion))
+    left, last, origin = math.log(start), math.log(end), b.log_ymin
     while left < last:
         width, part = min(panel, last - left), 0.0
-        for k in range(len(_NODES)):
+        step = width / b.norm
+        for k in range(first, first + count):
             s = left + width * _NODES[k]
             v = math.exp(s)
             y, c = v + to_y, slope * (v + to_c)
             log_tail = -b.alpha * ((math.log(y) if to_y else s) - origin)
             if marginal:
                 log_c = s if slope == 1.0 and not to_c else math.log(c)
-                term = math.exp(log_tail - log_c / b.sigma)
+                term = math.exp(log_tail - log_c * aversion)
             else:
                 term = math.exp(log_tail) * utility(b, c)
-            term *= width * _WEIGHTS[k] * v / (y * b.norm)
+            per_y = 1.0 / y
+            term *= step * _WEIGHTS[k] * v * per_y
             part += term
-            per_income += term / y
+            per_income += term * per_y
         total += part
-        if not abs(part) >= _NEGLIGIBLE * abs(total):
+        if not abs(part) >= negligible * abs(total):
             return total, per_income
         left += panel
 
     if high == math.inf:
         S, c = survival(b, math.log((end + to_y) / b.ymin))[0], slope * (end + to_c)
         if marginal:
-            total += S * b.alpha * c ** (power - 1.0) / (b.alpha + 1.0 - power)
+            total += S * b.alpha * c**-aversion / (b.alpha + aversion)
         else:
             total += S * (b.alpha * utility(b, c) + (abs(power) < _NEAR_LOG)) / (b.alpha - power)
     return total, per_income

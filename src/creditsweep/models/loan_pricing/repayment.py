@@ -9,7 +9,14 @@ import math
 from typing import Any
 
 from creditsweep.models.loan_pricing.parameters import FIRM, HOUSEHOLD, MORTGAGE
-from creditsweep.models.loan_pricing.pareto import expectation, partial_mean, survival, utility
+from creditsweep.models.loan_pricing.pareto import (
+    ROUGH_MARGINAL,
+    UTILITY,
+    expectation,
+    partial_mean,
+    survival,
+    utility,
+)
 from creditsweep.numerics.jit import kernel
 
 STATES = 3
@@ -32,8 +39,9 @@ def riskless_limit(b: Any, price: float) -> float:
 @kernel
 def threshold(b: Any, D: float, price: float) -> tuple[float, float]:
     """yhat, or `ymin` if that is higher, and t = log(yhat / ymin)."""
-    above = max(D - riskless_limit(b, price), 0.0) / (1.0 - b.keep)
-    return b.ymin + above, math.log1p(above / b.ymin)
+    above = max(D - riskless_limit(b, price), 0.0) / ((1.0 - b.keep) * b.ymin)
+    # log1p is slow, and needed only to keep t above 0 just past the riskless limit.
+    return b.ymin * (1.0 + above), math.log(1.0 + above) if above > 0.01 else math.log1p(above)
 
 
 @kernel
@@ -95,8 +103,8 @@ def _least_consumption(b: Any, D: float, price: float, yhat: float) -> float:
 
 
 @kernel
-def burden(b: Any, D: float) -> tuple[float, float]:
-    """m = -dV/dD and dm/dD, for every kind but `tfp_firm`."""
+def burden(b: Any, D: float, precision: int) -> tuple[float, float]:
+    """m = -dV/dD and dm/dD, for every kind but `tfp_firm`. A rough m comes without dm/dD."""
     if b.kind == FIRM:
         return 1.0, 0.0
     if b.kind == HOUSEHOLD:
@@ -106,12 +114,16 @@ def burden(b: Any, D: float) -> tuple[float, float]:
     m = slope = 0.0
     for state in range(STATES):
         price, chance = house_price(b, state)
+        if chance == 0.0:
+            continue
         yhat, t = threshold(b, D, price)
-        if chance == 0.0 or t >= b.span:
+        if t >= b.span:
             continue
         least = _least_consumption(b, D, price, yhat)
-        mean, per_income = expectation(b, yhat, b.ymax, least, 1.0, True)
+        mean, per_income = expectation(b, yhat, b.ymax, least, 1.0, precision)
         m += b.beta * chance * mean
+        if precision == ROUGH_MARGINAL:
+            continue
         # Differentiate with consumption as the variable of integration: the density moves, and
         # so do both ends. This avoids E[u''], which need not be finite.
         change = -(b.alpha + 1.0) * per_income
@@ -139,10 +151,10 @@ def future_value(b: Any, D: float) -> float:
         yhat, t = threshold(b, D, price)
         if t < b.span:
             least = _least_consumption(b, D, price, yhat)
-            value += chance * expectation(b, yhat, b.ymax, least, 1.0, False)[0]
+            value += chance * expectation(b, yhat, b.ymax, least, 1.0, UTILITY)[0]
         if t > 0.0 and b.keep > 0.0:
             least = b.keep * b.ymin + b.floor
-            value += chance * expectation(b, b.ymin, min(yhat, b.ymax), least, b.keep, False)[0]
+            value += chance * expectation(b, b.ymin, min(yhat, b.ymax), least, b.keep, UTILITY)[0]
         elif t > 0.0:
             value += chance * (1.0 - survival(b, t)[0]) * utility(b, b.floor)
     return b.beta * value

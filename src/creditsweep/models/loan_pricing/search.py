@@ -1,15 +1,18 @@
 """The global search for a type's best contract, and its credit surface.
 
 What a face value brings the bank and costs the borrower does not depend on the required return.
-So it is tabulated once, and each return only scans the table for peaks and refines them.
+So it is tabulated once, roughly, and each return only scans the table for peaks and refines them.
 """
 
 import math
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from creditsweep.model import Array
 from creditsweep.models.loan_pricing import contracts, tfp_firm
 from creditsweep.models.loan_pricing.parameters import FIRM, HOUSEHOLD, TFP_FIRM
+from creditsweep.models.loan_pricing.pareto import MARGINAL, ROUGH_ERROR, ROUGH_MARGINAL
 from creditsweep.models.loan_pricing.repayment import (
     STATES,
     house_price,
@@ -19,26 +22,28 @@ from creditsweep.models.loan_pricing.repayment import (
 from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.roots import root_finder
 
-INTERIOR, KINK, NO_LOAN, ALL_PLEDGED = range(4)
+INTERIOR, KINK, NO_LOAN, ALL_PLEDGED = cast(list[int], np.arange(4))
 
-_SCAN, _CONCAVE_SCAN = 64, 8
+_SCAN, _CONCAVE_SCAN = 48, 8
 _SMALL_DEBTS = (1e-100, 1e-12, 1e-3, 0.2)  # as shares of the first debt in the scan
 _KINK_WIDTH = 4e-16
 _EDGE = 1e-9
 _RARE = 28.0  # the scan ends where exp(-_RARE) of borrowers still repay
 _FARTHEST = 25.0  # or at this log income, if income has no upper bound
-_TOLERANCE = 1e-14
+_TOLERANCE = 1e-13  # in log debt
+_MAX_STEPS = 200
+_NEWTON_STEPS = 8  # after these, every second step halves the bracket
 
 _DEBT, _NET, _MERIT, _CANDIDATE, _SHAPE = range(5)
 TABLE_SHAPE = (len(_SMALL_DEBTS) + _SCAN + 6 * STATES + 4, 5)
 
 
 @kernel
-def _margins(b: Any, D: float) -> tuple[float, float, float]:
+def _margins(b: Any, D: float, precision: int) -> tuple[float, float, float]:
     """Net receipts, merit and the covenant."""
     if b.kind == TFP_FIRM:
         return (*tfp_firm.margins(b, D), 0.0)
-    at = contracts.margins(b, D)
+    at = contracts.margins(b, D, precision)
     return at.net, at.merit, at.covenant
 
 
@@ -127,43 +132,61 @@ def tabulate(b: Any, table: Array) -> None:
             ):
                 _insert(b, table, D, top)
     for k in range(b.nodes):
-        table[k, _NET], table[k, _MERIT], _ = _margins(b, table[k, _DEBT])
+        table[k, _NET], table[k, _MERIT], _ = _margins(b, table[k, _DEBT], ROUGH_MARGINAL)
 
 
 @kernel
-def _along(
-    u: float, b: Any, left: float, right: float, C: float, log_C: float, net: float
-) -> float:
-    """At the debt left exp(u): the gap or, given a positive `net`, the receipts beyond it."""
-    received, merit, _ = _margins(b, min(left * math.exp(u), right))
-    return received - net if net > 0.0 else _gap(b, received, merit, C, log_C)
-
-
-_find = root_finder(_along)
+def _describe(b: Any, D: float, C: float, shape: int, terms: Any) -> tuple[float, float]:
+    """Fill in the terms at a debt, and return the gap and Newton's step in log debt."""
+    interior = shape == INTERIOR
+    terms.debt, terms.required_return = D, C
+    if b.kind == TFP_FIRM:
+        gap, steepness = tfp_firm.describe(b, D, C, interior, terms)
+    else:
+        gap, steepness = contracts.describe(b, D, C, interior, terms)
+    terms.error = abs(gap / steepness) if interior else 0.0
+    return gap, gap / steepness
 
 
 @kernel
-def _root(
-    b: Any, left: float, right: float, at_left: float, at_right: float, C: float, net: float
+def _refine(
+    b: Any, left: float, right: float, at_left: float, at_right: float, C: float, terms: Any
 ) -> float:
-    args = (b, left, right, C, math.log(C), net)
-    u = _find(0.0, math.log(right / left), at_left, at_right, _TOLERANCE, args)
-    return min(left * math.exp(u), right)
+    """The debt between two rows at which the gap is 0, with its terms left in `terms`."""
+    D, step = left, math.log(right / left) * at_left / (at_left - at_right)
+    if left < terms.debt < right:
+        # `terms` holds the contract at the last premium tried.
+        D, step = terms.debt, terms.debt_elasticity * math.log(C / terms.required_return)
+    for count in range(_MAX_STEPS):
+        trial = D * math.exp(step)
+        if not left < trial < right or (count > _NEWTON_STEPS and count % 2):
+            trial = math.sqrt(left) * math.sqrt(right)
+        D = trial
+        gap, step = _describe(b, D, C, INTERIOR, terms)
+        if abs(step) < _TOLERANCE or not left < D < right:
+            break
+        if (gap > 0.0) == (at_left > 0.0):
+            left = D
+        else:
+            right = D
+    return D
 
 
 @kernel
 def _value(b: Any, D: float, C: float) -> float:
-    net, _, z = _margins(b, D) if math.isfinite(D) else (most_receipts(b), 0.0, 0.0)
+    net, _, z = _margins(b, D, ROUGH_MARGINAL) if math.isfinite(D) else (most_receipts(b), 0.0, 0.0)
     return tfp_firm.value(b, D, net, C) if b.kind == TFP_FIRM else contracts.value(b, D, net, z, C)
 
 
 @kernel
-def best_debt(b: Any, table: Array, C: float) -> tuple[float, int]:
-    """The debt that the borrower likes best of all on which the bank earns C, and its shape."""
+def best_contract(b: Any, table: Array, C: float, terms: Any) -> int:
+    """Fill in the borrower's best contract of all that earn C, and return its shape."""
     count, log_C = 0, math.log(C)
-    left, before = 0.0, math.inf
+    left, before, described = 0.0, math.inf, math.nan
     for k in range(b.nodes):
         D, gap = table[k, _DEBT], _gap(b, table[k, _NET], table[k, _MERIT], C, log_C)
+        if abs(gap) < ROUGH_ERROR:
+            gap = _gap(b, table[k, _NET], _margins(b, D, MARGINAL)[1], C, log_C)
         # A burdensome covenant may loosen as debt grows, and so turn a trough into a peak.
         if before > 0.0 >= gap or (b.psi > 0.0 and before <= 0.0 < gap):
             if k == 0:
@@ -171,11 +194,12 @@ def best_debt(b: Any, table: Array, C: float) -> tuple[float, int]:
             elif D - left <= 2.0 * _KINK_WIDTH * left:
                 found, shape = left, KINK
             else:
-                found, shape = _root(b, left, D, before, gap, C, 0.0), INTERIOR
+                found, shape = _refine(b, left, D, before, gap, C, terms), INTERIOR
+                described = found
             table[count, _CANDIDATE], table[count, _SHAPE] = found, shape
             count += 1
         left, before = D, gap
-    if before > 0.0:
+    if before > 0.0 or count == 0:
         table[count, _CANDIDATE], table[count, _SHAPE] = left, ALL_PLEDGED
         count += 1
     if b.span == math.inf and not _ignores_default(b):
@@ -187,9 +211,18 @@ def best_debt(b: Any, table: Array, C: float) -> tuple[float, int]:
         value = _value(b, table[k, _CANDIDATE], C)
         if value > most:
             best, most = k, value
-    if count == 0:
-        return math.nan, INTERIOR
-    return table[best, _CANDIDATE], int(table[best, _SHAPE])
+    D, shape = table[best, _CANDIDATE], int(table[best, _SHAPE])
+    if shape != ALL_PLEDGED and described != D:
+        _describe(b, D, C, shape, terms)
+    return shape
+
+
+@kernel
+def _surplus(D: float, b: Any, net: float) -> float:
+    return _margins(b, D, ROUGH_MARGINAL)[0] - net
+
+
+_break_even = root_finder(_surplus)
 
 
 @kernel
@@ -200,5 +233,6 @@ def offered_rate(b: Any, table: Array, C: float, l: float) -> float:
     for k in range(1, b.nodes):
         before, after = table[k - 1, _NET] - net, table[k, _NET] - net
         if before < 0.0 <= after:
-            return _root(b, table[k - 1, _DEBT], table[k, _DEBT], before, after, C, net) * Y / l
+            D = _break_even(table[k - 1, _DEBT], table[k, _DEBT], before, after, 0.0, (b, net))
+            return D * Y / l
     return math.nan

@@ -8,7 +8,7 @@ import numpy as np
 from creditsweep.model import Array, Batch
 from creditsweep.models.loan_market.clearing import TERMS, Paths, crisis_solver
 from creditsweep.models.loan_market.market import Market
-from creditsweep.models.loan_pricing import contracts, search, tfp_firm
+from creditsweep.models.loan_pricing import search
 from creditsweep.models.loan_pricing.declaration import MODEL
 from creditsweep.models.loan_pricing.parameters import (
     FIRM,
@@ -25,6 +25,7 @@ _SYMBOLS = [p.symbol for p in MODEL.parameters if p.per_borrower]
 _BORROWER = np.dtype(
     [
         *((symbol, "f8") for symbol in _SYMBOLS),
+        ("log_ymin", "f8"),
         ("span", "f8"),  # log(ymax / ymin)
         ("norm", "f8"),  # what scales the Pareto density to a mass of 1
         ("least_return", "f8"),  # the lowest return that banks will require
@@ -52,7 +53,7 @@ def _prepare(p: Any, b: Any) -> int:
     """Switch off what does not belong to a borrower's kind, and return a status."""
     if not b.ymax > b.ymin:
         return _INCOME_RANGE_EMPTY
-    b.span = math.log(b.ymax / b.ymin)
+    b.log_ymin, b.span = math.log(b.ymin), math.log(b.ymax / b.ymin)
     b.norm = growth(-b.alpha, b.span)
     b.least_return = p.Rf + min(p.dRf, 0.0)
     b.written_down = math.nan
@@ -87,13 +88,9 @@ def _relieve(b: Any, table: Array, relief: float) -> None:
 @kernel
 def _offer(b: Any, table: Array, C: float, relief: float, terms: Any) -> int:
     _relieve(b, table, relief)
-    D, shape = search.best_debt(b, table, C)
+    shape = search.best_contract(b, table, C, terms)
     if shape == search.ALL_PLEDGED:
         return _NO_INTERIOR_CONTRACT
-    if b.kind == TFP_FIRM:
-        tfp_firm.describe(b, D, C, shape == search.INTERIOR, terms)
-    else:
-        contracts.describe(b, D, C, shape == search.INTERIOR, terms)
     if b.kind == MORTGAGE and b.cash_on_hand + terms.loan <= 0.0:
         return _NO_INTERIOR_CONTRACT
     if b.kind not in (HOUSEHOLD, FIRM) and terms.default_probability > _CERTAIN:
@@ -143,6 +140,9 @@ class _Market(Market):
         "unconstrained_elasticity",
         "repayment_elasticity",
         "contract_type",
+        "required_return",
+        "debt",  # what the search is over: the face value, or x for a `tfp_firm`
+        "debt_elasticity",
     )
 
     def solve(self) -> Array:

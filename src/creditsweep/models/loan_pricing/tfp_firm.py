@@ -71,19 +71,19 @@ def value(b: Any, x: float, B: float, C: float) -> float:
 
 
 @kernel
-def describe(b: Any, x: float, C: float, interior: bool, terms: Any) -> None:
-    """Fill in a contract's terms. Unless it is interior, x does not move with C."""
+def describe(b: Any, x: float, C: float, interior: bool, terms: Any) -> tuple[float, float]:
+    """Fill in a contract's terms, and return log(s Q) and its fall per unit of log x.
+
+    Unless the contract is interior, x does not move with C.
+    """
     B, slope, curvature, F = receipts(b, x)
     v, S, tipping = _residual_claim(b, x)
     l = _loan(b, B, C)
     Y, own = output(b, l), b.k0 / (b.k0 + l)
     s, growth = b.gamma * l / (b.k0 + l), x * slope / B
-    follows = terms.error = 0.0  # d log x / d log l
-    if interior:
-        Q = 1.0 + v * slope / (S * B)
-        q = x * (v * curvature + slope * (v * (tipping / S - slope / B) - S)) / (S * B * Q)
-        follows = -own / q
-        terms.error = abs(math.log(s * Q) / (own * growth / (1.0 - s) + q))
+    Q = 1.0 + v * slope / (S * B)
+    Q_growth = x * (v * curvature + slope * (v * (tipping / S - slope / B) - S)) / (S * B * Q)
+    follows = -own / Q_growth if interior else 0.0  # d log x / d log l
     terms.loan, terms.face_value, terms.covenant = l, x * Y, 0.0
     terms.loss_rate = max(1.0 - B / x, 0.0)
     terms.default_probability = F
@@ -92,5 +92,7 @@ def describe(b: Any, x: float, C: float, interior: bool, terms: Any) -> None:
     j = x * v * tipping / (S * (v + x * S))  # the elasticity of v / S + x
     terms.unconstrained_elasticity = (1.0 - j) / (s / b.gamma - s - j * (1.0 - s))
     terms.risk_adjusted_elasticity = fall = 1.0 / (1.0 - s - growth * follows)
+    terms.debt_elasticity = -follows * fall
     terms.rate_elasticity = fall * (1.0 - s - follows)
-    terms.loss_slope = -B / x * (1.0 - growth) * follows * fall
+    terms.loss_slope = B / x * (1.0 - growth) * terms.debt_elasticity
+    return math.log(s * Q) if Q > 0.0 else -math.inf, -Q_growth - own * growth / (1.0 - s)
