@@ -139,22 +139,32 @@ class _Bases:
     policy: Basis  # in (z, s)
     full: Basis  # in (z, s) and next period's shocks
     embedding: Array  # where the policy's monomials are among the full ones
-    expectation: Array  # (full, policy): takes the expectation over next period's shocks
+    risky: Array  # the policy's monomials that have s in them
+    variances: Array  # (shocks, risky): the full ones that have a squared shock in its place
+
+    def expectation(self, series: Array) -> Array:
+        """Over next period's shocks. As a matrix product this would wake BLAS's threads."""
+        expected = series.take(self.embedding, axis=1)
+        expected[:, self.risky] += series[:, self.variances].sum(axis=1)
+        return expected
 
 
 @cache
 def _bases(states: int, shocks: int, degree: int) -> _Bases:
     weights = (1,) * states + (2,)
     policy, full = basis(weights, degree), basis(weights + (1,) * shocks, degree)
-    expectation = np.zeros((len(full), len(policy)))
-    for monomial, row in full.position.items():
-        known = tuple(i for i in monomial if i <= states)
-        random = monomial[len(known) :]
-        if not random:
-            expectation[row, policy.position[known]] = 1.0
-        elif len(random) == 2 and random[0] == random[1]:
-            expectation[row, policy.position[(*known, states)]] = 1.0
-    return _Bases(policy, full, np.array([full.position[m] for m in policy.position]), expectation)
+    risky = [monomial for monomial in policy.position if monomial[-1] == states]
+    variances = [
+        [full.position[(*monomial[:-1], shock, shock)] for monomial in risky]
+        for shock in range(states + 1, states + 1 + shocks)
+    ]
+    return _Bases(
+        policy,
+        full,
+        embedding=np.array([full.position[monomial] for monomial in policy.position]),
+        risky=np.array([policy.position[monomial] for monomial in risky], dtype=int),
+        variances=np.array(variances, dtype=int).reshape(shocks, len(risky)),
+    )
 
 
 def _expected_errors(
@@ -176,11 +186,11 @@ def _expected_errors(
     substitute(following, bases.policy.factors, bases.full.products)
     moves[system.forward] = policy[system.forward] @ following
 
-    errors = expand(system.tape, inputs, moves, bases.full.products)[1] @ bases.expectation
+    errors = bases.expectation(expand(system.tape, inputs, moves, bases.full.products)[1])
     # The last states stand for the lags and shocks in the laws, which the tape has not seen move.
     errors[system.laws, : len(system.states)] += carry[len(system.states) :, system.states]
     errors[system.laws, np.arange(len(system.states), states)] -= 1.0
-    return errors, following @ bases.expectation
+    return errors, bases.expectation(following)
 
 
 def _sylvester(left: Array, right: Array, constant: Array) -> Array:

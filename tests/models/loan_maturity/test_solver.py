@@ -147,6 +147,8 @@ def test_simulate_refuses_bad_input():
         simulate(np.zeros((4, 2)), repayment_rate=2)
     with pytest.raises(ValueError, match="mu is not a parameter"):
         simulate(np.zeros((4, 2)), mu=1)
+    with pytest.raises(ArithmeticError, match="1 of 2 quarters are outside"):
+        simulate([[0, 0], [0, 30]])
 
 
 def test_more_capital_means_fewer_failures_and_less_lending():

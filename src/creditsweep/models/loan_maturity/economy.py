@@ -46,9 +46,14 @@ def simulate(shocks: ArrayLike, **values: Any) -> dict[str, Array]:
     """Each variable's pruned path from the deterministic steady state, by name.
 
     `shocks` has a row for each quarter, with the two independent standard normal innovations: to
-    TFP, and to risk alone. `values` are parameters by name.
+    TFP, and to risk alone. `values` are parameters by name. A point that would have a status
+    in a sweep raises an `ArithmeticError`.
     """
-    path = complete(Simulation(solve_economy(point(**values))).advance(np.asarray(shocks)))
+    c = point(**values)
+    unknowns = Simulation(solve_economy(c)).advance(np.asarray(shocks))
+    path = np.empty((len(unknowns), len(VARIABLES)))
+    if (outside := fill(path, unknowns)) > c["tolerance"] * len(path):
+        raise LeftDomain(f"{outside} of {len(path)} quarters are outside the model's domain.")
     return {variable.name: series for variable, series in zip(VARIABLES, path.T, strict=True)}
 
 

@@ -29,7 +29,7 @@ def steady_state(parameters: np.void) -> Array:
     """The value of each unknown, for one record of parameters."""
     values = np.zeros(1, _RECORD)
     if not _solve(parameters, values[0]):
-        raise NoSteadyState
+        raise NoSteadyState("No steady state has interior leverage and positive quantities.")
     return values.view(float)
 
 
