@@ -130,6 +130,7 @@ def solve(p, *, stop="span", tolerance=1e-6, states=80, bins=40, **grid):
     `stop` is "sup" for the largest change in V, or "span" for the range of the change, after which
     V is moved to the middle of the bounds of MacQueen (1966).
     """
+    assert stop == "sup" or p.keep == 1, "the bounds need transitions that sum to one"
     c = choices(p, **grid)
     K = 0.75 * c.E.max() * np.linspace(0, 1, states) ** 2
     weights, rest = _transitions(p, c, K, bins)

@@ -77,7 +77,8 @@ def test_value_iteration_on_grids_agrees(seed, regime):
     point = random_point(seed)
     p = oracle.economy(**{**point, **REGIMES[regime]})
     grids = {"returns": 60, "cutoffs": 21} if p.lines else {"returns": 200, "cushions": 81}
-    theirs = oracle.solve(p, tolerance=1e-3, bins=500 if p.theta else 60, **grids)
+    stop = "span" if p.keep == 1 else "sup"
+    theirs = oracle.solve(p, stop=stop, tolerance=1e-3, bins=500 if p.theta else 60, **grids)
     ours = solve(point).sel(regime=regime)
     # Fewer choices can only lower the value. Only the bins of the shock can raise it.
     assert -5e-3 < theirs["restart_value"] / ours.restart_value - 1 < 1e-3

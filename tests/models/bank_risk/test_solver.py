@@ -112,3 +112,12 @@ def test_points_far_from_the_calibration_are_solved_or_refused_for_an_economic_r
     for name in "lending", "equity", "default_probability", "welfare":
         assert (solved[name] >= 0).all()
     assert (solved.welfare_gain.diff("regime") > -1e-7).all()
+
+
+def test_the_default_grid_picks_the_right_peak_when_the_two_nearly_tie():
+    grid = {"grid_nodes": [48, 200], "capital_requirement": [0.157, 0.158, 0.159, 0.16]}
+    result = creditsweep.sweep("bank_risk", grid=grid).sel(regime="market")
+    for name in "dividend_threshold", "equity":
+        coarse, fine = result[name].values
+        assert fine[-1] > 1.5 * fine[0]
+        np.testing.assert_allclose(coarse, fine, rtol=5e-3)

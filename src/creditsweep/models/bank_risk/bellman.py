@@ -29,7 +29,8 @@ _NODE_PRECISION = 1e-4  # an error in a choice costs its square in value
 _COARSE_NODES = 16
 _COARSE_GRIDS = 2
 _MAX_GRIDS = 16
-_MAX_ITERATIONS = 60
+_COARSE_ITERATIONS = 4  # enough for a first guess of the threshold
+_MAX_ITERATIONS = 30
 _TOLERANCE = 1e-5  # on the last relative change in V; the error left is far smaller
 _THRESHOLD_TOLERANCE = 1e-6  # on the share of V lost because the threshold is not a node
 
@@ -56,7 +57,8 @@ def solve_bank(p: Any, size: int) -> Solution:
     for attempt in range(_MAX_GRIDS):
         coarse = attempt < _COARSE_GRIDS
         nodes = _new_grid(nodes, anchor, max(top, 2.0 * anchor), _COARSE_NODES if coarse else size)
-        V, converged = _iterate(p, V, nodes, attempt in (0, _COARSE_GRIDS))
+        most = _COARSE_ITERATIONS if coarse else _MAX_ITERATIONS
+        V, converged = _iterate(p, V, nodes, attempt == 0 or not coarse, most)
         threshold = _dividend_threshold(p, V, nodes)
         # Without a requirement the threshold can be zero, but the nodes must stay apart.
         least = 1e-4 * (min((1.0 - p.beta) * threshold.W, top) if threshold.W > 0.0 else top)
@@ -65,7 +67,8 @@ def solve_bank(p: Any, size: int) -> Solution:
             continue
         if not converged:
             break
-        if abs(anchor - previous) < 0.1 * anchor and _settle(p, V, nodes, threshold):
+        still = abs(anchor - previous) < 0.1 * anchor
+        if still and (anchor == least or _settle(p, V, nodes, threshold)):
             break
     else:
         converged = False
@@ -84,12 +87,8 @@ def _settle(p: Any, V: Value, nodes: Array, threshold: Choice) -> bool:
     if rise - (threshold.E - node.E) > _THRESHOLD_TOLERANCE * (1.0 - p.beta) * node.W:
         return False
     if j > 0 and abs(threshold.E - node.E) < 0.1 * (node.E - nodes[j - 1].E):
-        node.E, node.l_star, node.u, node.W = (
-            threshold.E,
-            threshold.l_star,
-            threshold.u,
-            node.W + rise,
-        )
+        node.E, node.l_star, node.u, _ = threshold
+        node.W += rise
     return True
 
 
@@ -127,9 +126,9 @@ def _new_grid(old: Array, anchor: float, top: float, size: int) -> Array:
 
 
 @kernel
-def _iterate(p: Any, V: Value, nodes: Array, scan: bool) -> tuple[Value, bool]:
+def _iterate(p: Any, V: Value, nodes: Array, scan: bool, most: int) -> tuple[Value, bool]:
     """Improve the portfolio at every node and value the policy, until V stops changing."""
-    for iteration in range(_MAX_ITERATIONS):
+    for iteration in range(most):
         for node in nodes:
             best = choice_at(node)
             if scan and iteration == 0:
@@ -137,6 +136,7 @@ def _iterate(p: Any, V: Value, nodes: Array, scan: bool) -> tuple[Value, bool]:
             else:
                 best = nearest_peak(p, V, node.E, best, _NODE_PRECISION)
             node.l_star, node.u, node.W = best.l_star, best.u, best.W
+        _climb_lower_peaks(p, V, nodes)
         previous, V = V, policy_value(p, nodes, p.theta, p.keep)
         change = 0.0
         for K in V.kinks:
@@ -144,6 +144,20 @@ def _iterate(p: Any, V: Value, nodes: Array, scan: bool) -> tuple[Value, bool]:
         if change <= _TOLERANCE * value_at(V, V.kinks[-1]):
             return V, True
     return V, False
+
+
+@kernel
+def _climb_lower_peaks(p: Any, V: Value, nodes: Array) -> None:
+    """Move a node onto each lower peak of W(E) - E.
+
+    A bank may stay on one for ever, so a small miss would be paid for in every year.
+    """
+    for j in range(1, highest_peak(nodes)):
+        low, node, high = nodes[j - 1], nodes[j], nodes[j + 1]
+        if max(low.W - low.E, high.W - high.E) < node.W - node.E:
+            margin = 0.1 * (high.E - low.E)
+            peak = nearest_equity(p, V, high.E, choice_at(node), low.E + margin, high.E - margin)
+            node.E, node.l_star, node.u, node.W = peak
 
 
 @kernel
