@@ -79,7 +79,7 @@ def appendix_b(parameters, nodes=200, choices=151, damping=0.1, replies=200, tol
     """The paper's algorithm, on the equity ratios from the leverage requirement up.
 
     A round has at most `replies` updates of the drawdowns, and starts from those of the last round.
-    The rounds cycle if the bank cuts lines.
+    Without a tax, the rounds cycle at our estimates.
     """
     economy = Economy(parameters)
     p = economy.p

@@ -17,6 +17,9 @@ from creditsweep.models.credit_line_runs.published import REQUIREMENT, TABLE_3, 
 
 _SHOWN = slice(0, 0.3)  # the equity ratios that the figures cover
 _LINES = {"bad": "-", "good": "--"}
+# Without cuts, with cuts, and then each failure.
+_KINDS = [PALETTE[9], PALETTE[1], "0.15", PALETTE[8], "0.55", "0.85", PALETTE[2], PALETTE[4]]
+_KINDS += [PALETTE[0], PALETTE[5]]
 _MOST_PANELS = 6
 _MOST_CURVES = 5
 _MOST_CELLS = 300  # along one side of a map
@@ -138,8 +141,6 @@ def _equilibria(result: xr.Dataset) -> Figure | None:
 
     names = ["Equilibrium without cuts", "Equilibrium with cuts"]
     names += [f"No result: {status.name.replace('_', ' ')}" for status in MODEL.failures]
-    colours = [PALETTE[9], PALETTE[1], "0.15", PALETTE[4], "0.55", "0.85", PALETTE[2], PALETTE[0]]
-    colours += [PALETTE[5], PALETTE[8]]
     columns = 2 if len(maps) == 4 else min(len(maps), 3)
     title = "Where there is an equilibrium, and whether lines are cut" + held
     figure, axes = drawing.panels(title, -(-len(maps) // columns), columns)
@@ -152,7 +153,7 @@ def _equilibria(result: xr.Dataset) -> Figure | None:
             np.where(status, status + 1, cut > 0), {y: cells[y], x: cells[x]}, (y, x)
         )
         found.update(kind.values.flat)
-        shading = {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(colours) - 0.5}
+        shading = {"cmap": ListedColormap(_KINDS), "vmin": -0.5, "vmax": len(_KINDS) - 0.5}
         drawing.heat_map(ax, kind, colour_bar=False, **shading)
         if panel:
             at = cells[panel[0]]
@@ -161,7 +162,7 @@ def _equilibria(result: xr.Dataset) -> Figure | None:
                 for star in list(ax.lines):
                     star.remove()
     for code in sorted(found):
-        axes[0].fill([], [], color=colours[code], label=names[code])
+        axes[0].fill([], [], color=_KINDS[code], label=names[code])
     drawing.legend_below(figure, axes, columns=max(columns, 2))
     return figure
 
