@@ -5,21 +5,21 @@ package loads no numerical or plotting library.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from creditsweep.errors import ConfigError as ConfigError
-    from creditsweep.sweeps.api import solve as solve
-    from creditsweep.sweeps.api import sweep as sweep
+from typing import Any
 
 __version__ = "0.1.0"
 
-_HOMES = {
-    "ConfigError": "errors",
-    "solve": "sweeps.api",
-    "sweep": "sweeps.api",
+_PUBLIC = {
+    "sweeps.api": ("solve", "sweep"),
+    "analysis.api": ("calibrate", "compare", "optimal_policy", "replicate", "sensitivity"),
+    "figures.gallery": ("plot",),
+    "errors": ("ConfigError",),
+    "custom": ("Unsolved", "define_model"),
+    "model": ("Dimension", "Output", "Parameter", "Preset", "Quantity", "Status"),
+    "exhibits": ("Claim", "Number", "PaperFigure", "SweepFigure"),
 }
-__all__ = list(_HOMES)
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
@@ -29,4 +29,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__)
+    return __all__

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-PARTIAL = ".partial"
-
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
@@ -17,7 +15,7 @@ def replacing(path: Path) -> Iterator[Path]:
     Whoever has the old file open keeps reading the old data.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
+    temporary = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         yield temporary
         os.replace(temporary, path)

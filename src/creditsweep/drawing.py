@@ -71,7 +71,7 @@ def mark_calibration(ax: Axes, axis: xr.DataArray) -> None:
         ax.axvline(value, label="Calibration", **_RULE)
 
 
-def heat_map(ax: Axes, values: xr.DataArray, **options: Any) -> None:
+def heat_map(ax: Axes, values: xr.DataArray, colour_bar: bool = True, **options: Any) -> None:
     """Draw `values[y, x]` with a colour bar, grey cells for NaN and a star at the calibration.
 
     `options` go to `pcolormesh`. The grey and the star have labels for `legend_below`.
@@ -86,7 +86,8 @@ def heat_map(ax: Axes, values: xr.DataArray, **options: Any) -> None:
     mesh = ax.pcolormesh(shown(x), shown(y), z, shading="nearest", rasterized=True, **options)
     ax.set(xlabel=label(x), ylabel=label(y, 32), facecolor=UNSOLVED)
     ax.grid(False)
-    ax.figure.colorbar(mesh, ax=ax, label=label(values, 32))
+    if colour_bar:
+        ax.figure.colorbar(mesh, ax=ax, label=label(values, 32))
     if finite.size < z.size:
         ax.fill([], [], color=UNSOLVED, label="No result")
     star = _calibration(x), _calibration(y)
@@ -98,3 +99,10 @@ def _calibration(axis: xr.DataArray) -> float | None:
     value = axis.attrs.get("calibration")
     inside = value is not None and axis.min() <= value <= axis.max()
     return float(axis.attrs["calibration"] * scale(axis)) if inside else None
+
+
+def plain(text: object, most: int = 60) -> str:
+    """A user's label, cut to length, that matplotlib will neither typeset nor hide."""
+    words = " ".join(str(text).split())
+    words = words if len(words) <= most else words[: most - 3] + "..."
+    return ("\N{ZERO WIDTH SPACE}" if words.startswith("_") else "") + words.replace("$", r"\$")

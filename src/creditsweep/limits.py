@@ -7,6 +7,7 @@ SAMPLE_VALUES = 2 * 10**7  # draws times parameters
 RESULT_BYTES = 4 * 10**12
 IN_MEMORY_BYTES = 8 * 10**9  # for `creditsweep.sweep`, which returns the whole result
 SHARDS = 20_000
+SCAN_SETTINGS = 10**6  # in the first pass of a search for the best policy
 BORROWER_TYPES = 1000
 
 CONFIG_BYTES = 10**7

@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -15,6 +17,7 @@ from creditsweep.sweeps.engine import solve_all
 from creditsweep.sweeps.entry import Entry
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.resolve import resolve
+from creditsweep.sweeps.stored import open_result, save_result
 
 ModelName = str | os.PathLike[str]
 Borrowers = Mapping[str, Mapping[str, Any]]
@@ -104,3 +107,28 @@ def labelled(
     for coordinate in dataset.coords.values():
         coordinate.encoding["_FillValue"] = None
     return dataset
+
+
+class Remembered:
+    """`sweep` for one model, solving each request once. With a folder, once across processes."""
+
+    def __init__(self, reference: str, threads: int | None, folder: Path | None = None) -> None:
+        self.reference, self.threads, self.folder = reference, threads, folder
+        self._solved: dict[str, xr.Dataset] = {}
+
+    def __call__(self, **entry: Any) -> xr.Dataset:
+        quiet = Context(note=lambda text: None)
+        plan = resolve(Entry.parse({"model": self.reference, **entry}), quiet)
+        if plan.key not in self._solved:
+            self._solved[plan.key] = self._fetch(plan)
+        return self._solved[plan.key].copy(deep=True)
+
+    def _fetch(self, plan: Plan) -> xr.Dataset:
+        path = self.folder / f"{plan.key}.nc" if self.folder else None
+        if path and path.exists():
+            with suppress(ConfigError), open_result(path) as stored:
+                return stored.load()
+        dataset = solve_plan(plan, threads=self.threads, progress=False)
+        if path:
+            save_result(dataset, path)
+        return dataset

@@ -12,6 +12,7 @@ from creditsweep import __version__
 from creditsweep.model import Array, Dimension, Output, Parameter
 from creditsweep.sweeps.plan import Plan, library_versions
 from creditsweep.sweeps.problem import Slot
+from creditsweep.sweeps.quantities import headline
 
 FORMAT_VERSION = 1
 _INLINE_CASES = 10_000  # a longer table is stored as coordinates alone
@@ -78,6 +79,7 @@ def global_attributes(plan: Plan) -> dict[str, Any]:
         "paper": plan.model.paper,
         "sweep": to_json(_entry(plan)),
         **({"request": to_json(plan.wrapper["options"])} if plan.wrapper else {}),
+        "headline": to_json([pick.model_dump() for pick in headline(plan)]),
         "source_hash": plan.source_hash,
         **provenance(plan.wrapper.get("kind", "sweep")),
     }
@@ -101,9 +103,7 @@ def attributes(declared: Parameter | Output | Dimension) -> dict[str, Any]:
 def parameter_attributes(plan: Plan, slot: Slot) -> dict[str, Any]:
     """A parameter's label, with the preset's value if that is one number."""
     parameter, preset = slot.parameter, plan.calibration
-    attrs = {**attributes(parameter), "symbol": parameter.symbol}
-    if slot.borrower:
-        attrs["long_name"] += f", {slot.borrower}"
+    attrs = {**attributes(parameter), "long_name": slot.long_name, "symbol": parameter.symbol}
     common = preset.values.get(parameter.name, parameter.default)
     calibrated = {common}
     if parameter.per_borrower:

@@ -25,6 +25,11 @@ class Slot:
         """The name that sets this number alone."""
         return f"{self.borrower}_{self.parameter.name}" if self.borrower else self.parameter.name
 
+    @property
+    def long_name(self) -> str:
+        """The number in words."""
+        return self.parameter.long_name + (f", {self.borrower}" if self.borrower else "")
+
 
 def slots(model: Model, borrowers: tuple[str, ...]) -> list[Slot]:
     """Every number that the model's kernel reads."""

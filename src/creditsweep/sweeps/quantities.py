@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from creditsweep.errors import ConfigError, quoted, under, unknown
 from creditsweep.inputs.scalars import to_number
 from creditsweep.inputs.shapes import Shape
-from creditsweep.model import Array, Value
+from creditsweep.model import Array, Quantity, Value
 from creditsweep.sweeps.plan import Plan
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ RELATIONS = {
 
 
 class Pick(Shape):
-    """An output, with a label for each of its own dimensions. A bare name will do if it has none."""
+    """An output, with a label for each of its own dimensions. Without any, its name will do."""
 
     output: str
     at: dict[str, Any] = Field({}, description="Labels, such as {regime: market}.")
@@ -89,6 +89,23 @@ def check_condition(given: Condition, plan: Plan, parameters: Iterable[str] = ()
     return {**check(given, plan, parameters), "limits": limits}
 
 
+def headline(plan: Plan) -> list[Pick]:
+    """What to show of a model when nothing is named: its headline, or else its first outputs.
+
+    Where the headline names a label that this plan lacks, the first label stands in.
+    """
+    model, coordinates = plan.model, plan.problem.coordinates
+    chosen = [q for q in model.headline if q.output in plan.outputs]
+    picks = []
+    for quantity in chosen or map(Quantity, plan.outputs[:4]):
+        at = {}
+        for dim in model.output(quantity.output).dims:
+            labels = coordinates[dim].tolist()
+            at[dim] = quantity.at[dim] if quantity.at.get(dim) in labels else labels[0]
+        picks.append(Pick(output=quantity.output, at=at))
+    return picks
+
+
 def find_label(dim: str, given: object, labels: list[Any]) -> Value:
     """The label on a dimension that was meant."""
     if isinstance(labels[0], str):
@@ -105,7 +122,7 @@ def outputs_in(quantities: Iterable[Checked]) -> set[str]:
     """The names that quantities and conditions refer to."""
     names = set()
     for quantity in quantities:
-        limits = [x for x in quantity.get("limits", {}).values() if isinstance(x, Mapping)]
+        limits = [x for x in quantity.get("limits", {}).values() if isinstance(x, dict)]
         names |= {quantity["output"], *outputs_in(limits)}
     return names
 
@@ -116,7 +133,7 @@ def comparisons(
     """For each limit of a condition: where it holds, and the distance from it."""
     left = value(condition)
     for relation, limit in condition["limits"].items():
-        right = value(limit) if isinstance(limit, Mapping) else limit
+        right = value(limit) if isinstance(limit, dict) else limit
         yield RELATIONS[relation](left, right), abs(left - right)
 
 

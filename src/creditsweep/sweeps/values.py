@@ -11,7 +11,7 @@ from creditsweep.inputs.scalars import to_integer, to_number, to_switch
 from creditsweep.model import Model, Parameter, Value
 from creditsweep.sweeps import design
 from creditsweep.sweeps.entry import Range
-from creditsweep.sweeps.plan import named_slots
+from creditsweep.sweeps.plan import Plan, named_slots
 from creditsweep.sweeps.problem import Slot
 
 
@@ -157,3 +157,27 @@ def _range(parameter: Parameter, given: Range) -> dict[str, Value]:
         with under(key):
             convert(parameter, end)
     return {"start": start, "stop": stop, "num": num, **({"log": True} if given.log else {})}
+
+
+def slots_set_by(name: str, plan: Plan) -> list[Slot]:
+    """The numbers that a name sets: one, or one for each borrower type."""
+    return [slot for slot in plan.problem.slots if name in (slot.name, slot.parameter.name)]
+
+
+def free_ranges(
+    given: Mapping[str, Any], plan: Plan, fixed: Iterable[str]
+) -> dict[str, list[float]]:
+    """The bounds of the parameters that a search chooses. Nothing else may set them."""
+    names, ranges = Names(plan.model, tuple(plan.borrowers)), {}
+    taken = {slot.name for name in fixed for slot in slots_set_by(name, plan)}
+    for name, value in given.items():
+        with under(name):
+            parameter = names.swept(name)
+            if parameter.type != "real":
+                raise ConfigError("a search needs a continuous parameter. Put this one on a grid.")
+            own = {slot.name for slot in slots_set_by(name, plan)}
+            if own & taken or not own <= plan.problem.constants.keys():
+                raise ConfigError(f"'{name}' is also set elsewhere in this entry. Keep one.")
+            ranges[name] = interval(parameter, value)
+        taken |= own
+    return ranges

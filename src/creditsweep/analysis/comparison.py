@@ -1,0 +1,84 @@
+"""Models side by side as regulation tightens, each with its own instrument and units."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import Field
+
+from creditsweep.analysis.study import Study, computing, plan_of
+from creditsweep.errors import ConfigError, under
+from creditsweep.inputs.shapes import Shape
+from creditsweep.sweeps import layout, quantities
+from creditsweep.sweeps.context import Context
+from creditsweep.sweeps.entry import Calibrated
+from creditsweep.sweeps.quantities import Pick
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MEASURES = ("lending", "fragility")
+_CAUTION = (
+    "Each model has its own instrument, period, units and meaning of fragility. Compare the "
+    "directions of the curves, not their levels or slopes."
+)
+
+
+class Member(Calibrated):
+    """One model along one instrument."""
+
+    grid: Annotated[dict[str, Any], Field(min_length=1, max_length=1)] = Field(
+        description="One axis: the instrument."
+    )
+    lending: Pick
+    fragility: Pick
+
+
+class Request(Shape):
+    """Several models, by the names that prefix their variables in the result."""
+
+    models: Annotated[dict[str, Member], Field(min_length=1, max_length=12)]
+    caption: str = Field("", description="What else is not comparable.")
+
+
+def prepare(request: Request, context: Context) -> Study:
+    """Check a request, and plan one sweep for each model."""
+    plans, members = [], {}
+    for name, member in request.models.items():
+        with under("models", name):
+            if not (name.isidentifier() and name.isascii()):
+                raise ConfigError("this name prefixes variables. Use letters, digits and '_'.")
+            plan, measures = plan_of(member, context), {}
+            for measure in MEASURES:
+                with under(measure):
+                    measures[measure] = quantities.check(getattr(member, measure), plan)
+            plans.append(computing(plan, measures.values()))
+        members[name] = {"instrument": next(iter(member.grid)), **measures}
+    return Study(plans, {"models": members, "caption": f"{_CAUTION} {request.caption}".strip()})
+
+
+def analyse(solved: Sequence[xr.Dataset], options: Mapping[str, Any]) -> xr.Dataset:
+    """One dataset, in which `<name>_lending` lies along `<name>_instrument`."""
+    from creditsweep.sweeps.api import labelled
+
+    data, coordinates, sweeps = {}, {}, {}
+    for (name, member), dataset in zip(options["models"].items(), solved, strict=True):
+        dim, axis = f"{name}_instrument", dataset[member["instrument"]]
+        source = {key: dataset.attrs[key] for key in ("model", "preset", "paper", "source_hash")}
+        coordinates[dim] = (dim, axis.values, {**axis.attrs, "parameter": axis.name, **source})
+        for measure in MEASURES:
+            array = quantities.select(dataset, member[measure])
+            attrs = {**array.attrs, "ancillary_variables": f"{name}_status {name}_residual"}
+            data[f"{name}_{measure}"] = (dim, array.values, attrs)
+        for check in ("status", "residual"):
+            data[f"{name}_{check}"] = (dim, dataset[check].values, dataset[check].attrs)
+        sweeps[name] = json.loads(dataset.attrs["sweep"])
+    attrs = {
+        "title": "Lending and fragility as regulation tightens",
+        "comment": options["caption"],
+        "sweep": layout.to_json(sweeps),
+        "request": layout.to_json(options),
+    }
+    return labelled(data, coordinates, attrs | layout.provenance("comparison"))

@@ -1,0 +1,142 @@
+"""The keys of a config file, and reading it with what overrides it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from creditsweep.analysis import calibration, comparison, policy, sensitivity
+from creditsweep.errors import ConfigError, Key, quoted
+from creditsweep.figures.settings import Choices, Style
+from creditsweep.inputs.shapes import Integer, Number, OneOrMore, Shape
+from creditsweep.inputs.yaml_reader import Document, parse_yaml, read_yaml
+from creditsweep.sweeps.entry import Entry
+
+_NAME_BYTES = 150
+Models = Annotated[list[str], OneOrMore]
+
+
+class _Drawn(Shape):
+    figures: Style = Field(Style(), description="This entry's own settings for figures.")
+
+
+class _Sharded(_Drawn):
+    shard_size: Annotated[Integer, Field(ge=1)] | None = Field(
+        None, description="Points a job. By default, it follows from `shard_seconds`."
+    )
+
+
+class Sweep(Entry, _Sharded):
+    """A model at many points."""
+
+    figures: Choices = Field(Choices(), description="What this entry's figures show.")
+
+
+class Policy(policy.Request, _Sharded):
+    """The best setting of some instruments, at every point of a sweep."""
+
+    figures: Choices = Field(Choices(), description="What this entry's figures show.")
+
+
+class Sensitivity(sensitivity.Request, _Sharded):
+    """Which parameters drive some quantities."""
+
+
+class Calibration(calibration.Request, _Drawn):
+    """The parameters that best fit some targets."""
+
+
+class Comparison(comparison.Request, _Sharded):
+    """Models side by side as regulation tightens."""
+
+
+class Config(Shape):
+    """What to compute. Each named entry leaves `results/<name>.nc` and its figures."""
+
+    sweeps: dict[str, Sweep] = Field({})
+    policies: dict[str, Policy] = Field({})
+    sensitivities: dict[str, Sensitivity] = Field({})
+    calibrations: dict[str, Calibration] = Field({})
+    comparisons: dict[str, Comparison] = Field({})
+    replicate: Models = Field([], description="The models in the scorecard, or 'all'.")
+    paper_figures: Models = Field([], description="The models whose papers' figures to draw.")
+    figures: Style = Style()
+    shard_seconds: Annotated[Number, Field(gt=0, allow_inf_nan=False)] = Field(
+        60, description="The work to put in one job, in seconds on one core."
+    )
+
+    def entries(self) -> Iterator[tuple[str, str, Any]]:
+        """The section, name and keys of every entry. Calibrations, which others use, are first."""
+        seen: dict[str, str] = {}
+        for section in ("calibrations", "sweeps", "policies", "sensitivities", "comparisons"):
+            for name, entry in getattr(self, section).items():
+                if problem := _name_problem(name):
+                    raise ConfigError(f"{quoted(name)} names files, so {problem}", section, name)
+                if other := seen.get(folded := unicodedata.normalize("NFKC", name).casefold()):
+                    raise ConfigError(
+                        f"{other} would have the same file. Rename one.", section, name
+                    )
+                seen[folded] = f"{section}.{name}"
+                yield section, name, entry
+
+
+class Source:
+    """Config files, each laid over the one before, and then `key=value` settings."""
+
+    def __init__(self, paths: Sequence[Path], settings: Sequence[str] = ()) -> None:
+        self._documents = [*map(read_yaml, paths), *map(_setting, settings)]
+        self._folders = [path.absolute().parent for path in paths] + [Path.cwd()] * len(settings)
+        self.content: Any = {}
+        for document in self._documents:
+            if not isinstance(document.content, Mapping):
+                problem = "expected keys such as 'sweeps:'. `creditsweep init` writes an example."
+                raise ConfigError(problem, place=document.source)
+            self.content = _laid_over(self.content, document.content)
+
+    def folder(self, *key: str) -> Path:
+        """Where an entry's relative paths start: beside the first file that has the entry."""
+        has = [key in document.lines for document in self._documents]
+        return self._folders[has.index(True) if any(has) else 0]
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give any `ConfigError` raised inside the file and the line of its key."""
+        try:
+            yield
+        except ConfigError as error:
+            error.place = error.place or self._place(error.key)
+            raise
+
+    def _place(self, key: Key) -> str:
+        def depth(document: Document) -> int:
+            return max((len(k) for k in document.lines if key[: len(k)] == k), default=0)
+
+        document = max(reversed(self._documents), key=depth)
+        return document.source if document.source == "--config" else document.place(key)
+
+
+def _setting(text: str) -> Document:
+    key, _, value = text.partition("=")
+    return parse_yaml(f"{key.strip()}: {value}", "--config")
+
+
+def _laid_over(under: Any, over: Any) -> Any:
+    """Mappings are merged, anything else is replaced, and nothing removes what was there."""
+    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
+        return over
+    merged = {**under, **{key: _laid_over(under.get(key), value) for key, value in over.items()}}
+    return {k: value for k, value in merged.items() if value is not None or k not in under}
+
+
+def _name_problem(name: str) -> str | None:
+    if found := re.search(r"[/\\{}]", name):
+        return f"it cannot hold '{found[0]}'. Rename it."
+    if not name or name != name.strip() or name.startswith(".") or not name.isprintable():
+        return "it must be printable, with no dot first and no space at either end. Rename it."
+    if len(name.encode()) > _NAME_BYTES:
+        return f"it has a limit of {_NAME_BYTES} bytes. Shorten it."
+    return None

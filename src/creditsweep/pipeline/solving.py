@@ -1,0 +1,144 @@
+"""The steps from a plan to a published dataset. Each imports only what it needs."""
+
+from __future__ import annotations
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from creditsweep.atomic import write_text
+from creditsweep.errors import ConfigError
+from creditsweep.pipeline.progress import Progress
+from creditsweep.pipeline.run import WORK, Run, frozen_order, withdraw_receipts
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from creditsweep.sweeps.plan import Plan
+
+_CHANGED = "has changed since this run began. Run the workflow again."
+
+
+def plan(output: str, threads: int) -> None:
+    """Write a part's plan, with the estimates of any calibration that it starts from."""
+    order = frozen_order(folder := os.path.dirname(output))
+    if "entry" in order:
+        from creditsweep.pipeline.planning import provisional
+
+        run, stand_ins = Run.frozen(), order["stand_ins"]
+        if provisional(order, stand_ins).to_dict() != order["plan"]:
+            raise ConfigError(f"a file that '{order['name']}' reads {_CHANGED}")
+        used = [run.results[slug] for slug in run.parts[folder].calibrations]
+        estimated = {result.name: Path(result.dataset).absolute() for result in used}
+        order["plan"] = provisional(order, stand_ins | estimated).to_dict()
+    write_text(Path(output), json.dumps({key: order[key] for key in ("name", "basis", "plan")}))
+
+
+def compile(output: str, threads: int) -> None:
+    """Solve one point with every output, so that later jobs find the kernels compiled."""
+    from creditsweep.sweeps.context import Context
+    from creditsweep.sweeps.entry import Entry
+    from creditsweep.sweeps.resolve import resolve
+
+    reference = Run.frozen().models[output]
+    resolve(Entry(model=reference, outputs=["all"]), Context()).problem.solve({}, 1)
+    write_text(Path(output), "")
+
+
+def solve(output: str, threads: int) -> None:
+    """Write a shard, solving only the points that no earlier shard has."""
+    from creditsweep.sweeps.plan import Plan
+    from creditsweep.sweeps.reuse import Earlier, solve_shard
+
+    path = Path(output)
+    name, current = _read_plan(path.parent)
+    earlier = []
+    for folder in sorted(Path(WORK).glob(f"entries/*/{current.basis}-*")):
+        if shards := [shard for shard in folder.glob("*.shard") if shard != path]:
+            with suppress(OSError, ValueError):  # its plan is lost, so its points are unknown
+                stored = json.loads((folder / "plan.json").read_text())["plan"]
+                stored["reference"] = current.reference  # the same code, wherever it lay then
+                earlier.append(Earlier(Plan.from_dict(stored), shards))
+    start, stop = map(int, path.stem.split("-"))
+    title = f"{name}, points {start:,} to {stop:,}"
+    solved = solve_shard(current, path, threads, earlier, Progress(title, stop - start))
+    print(f"{title}: {solved:,} solved, {stop - start - solved:,} reused")
+
+
+def collect(output: str, threads: int) -> None:
+    """Copy a part's shards into one NetCDF file."""
+    from creditsweep.sweeps.collect import collect
+
+    path = Path(output)
+    name, current = _read_plan(path.parent)
+    shards = [Path(shard) for shard in Run.frozen().parts[str(path.parent)].shards]
+
+    def repair(shard: Path) -> None:
+        print(f"{name}: '{shard}' is damaged, so its points are solved again", flush=True)
+        solve(str(shard), threads)
+
+    counts = collect(current, shards, path, repair, Progress(f"{name}, collecting", current.points))
+    write_text(path.with_suffix(".json"), json.dumps({"counts": counts}))
+
+
+def analyse(output: str, threads: int) -> None:
+    """Turn an entry's collected parts into its answer."""
+    from creditsweep.pipeline.planning import ANALYSES
+    from creditsweep.sweeps.stored import open_result
+
+    run, path = Run.frozen(), Path(output)
+    result = run.results[path.parent.name]
+    solved = [open_result(Path(run.collected(part))) for part in result.parts]
+    _save(ANALYSES[result.section].analyse(solved, result.options), path)
+
+
+def calibrate(output: str, threads: int) -> None:
+    """Run a calibration, or resume it."""
+    from creditsweep.analysis.calibration import estimate
+    from creditsweep.analysis.study import Study
+
+    path = Path(output)
+    result = Run.frozen().results[path.parent.name]
+    name, current = _read_plan(Path(result.parts[0].folder))
+    study, checkpoint = Study([current], result.options), path.with_suffix(".jsonl")
+    _save(estimate(study, checkpoint=checkpoint, advance=Progress(name), threads=threads), path)
+
+
+def publish(output: str, threads: int) -> None:
+    """Move a finished file into place. Until this step, the last good result stays as it is."""
+    run = Run.frozen()
+    result = run.results[Path(output).parent.name]
+    finished = Path(run.finished(result))
+    outcome = finished.with_suffix(".json").read_text()
+    withdraw_receipts(output)
+    os.replace(finished, result.dataset)
+    write_text(Path(output), outcome)
+
+
+def _read_plan(folder: Path) -> tuple[str, Plan]:
+    from creditsweep.sweeps.plan import Plan
+
+    path = folder / "plan.json"
+    try:
+        stored = json.loads(path.read_text())
+    except ValueError:
+        raise ConfigError(f"'{path}' is damaged. Delete it and run again.") from None
+    found = Plan.from_dict(stored["plan"])
+    if found.basis != stored["basis"]:
+        raise ConfigError(f"the code of {found.model.name}, or a library, {_CHANGED}")
+    return stored["name"], found
+
+
+def _save(dataset: xr.Dataset, path: Path) -> None:
+    from creditsweep.sweeps.stored import save_result
+
+    counts: dict[str, Any] = {}
+    for status in (v for v in dataset.data_vars.values() if "flag_meanings" in v.attrs):
+        for code, meaning in enumerate(status.attrs["flag_meanings"].split()):
+            if count := int((status == code).sum()):
+                counts[meaning] = counts.get(meaning, 0) + count
+    save_result(dataset, path)
+    outcome = {"counts": counts, "warning": dataset.attrs.get("warning", "")}
+    write_text(path.with_suffix(".json"), json.dumps(outcome))

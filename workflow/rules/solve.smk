@@ -1,0 +1,107 @@
+# From a plan to a dataset. Inputs are ancient where a hash in the output's path covers them.
+
+
+rule plan:
+    input:
+        lambda wildcards: [ancient(path) for path in calibrations(wildcards)],
+    output:
+        f"{PART}/plan.json",
+    log:
+        "results/logs/{slug}/{key}/plan.log",
+    localrule: True
+    params:
+        step="plan",
+        name=entry_name,
+    message:
+        "Planning {params.name}"
+    shell:
+        STEP
+
+
+# Once for each model, before the fan-out, so that no two jobs compile into the cache at once.
+rule compile:
+    output:
+        f"{WORK}/compiled/{{slug}}.{{key}}",
+    log:
+        "results/logs/{slug}/compile.{key}.log",
+    benchmark:
+        "results/benchmarks/{slug}/compile.{key}.tsv"
+    priority: 2
+    resources:
+        mem_mb=memory_for(compiling),
+        runtime=time_for(compiling),
+    params:
+        step="compile",
+    message:
+        "Compiling {wildcards.slug}"
+    shell:
+        STEP
+
+
+rule solve:
+    input:
+        plan=ancient(f"{PART}/plan.json"),
+        compiled=ancient(lambda wildcards: part(wildcards).compiled),
+    output:
+        f"{PART}/{{start}}-{{stop}}.shard",
+    log:
+        "results/logs/{slug}/{key}/solve.{start}-{stop}.log",
+    benchmark:
+        "results/benchmarks/{slug}/{key}/solve.{start}-{stop}.tsv"
+    priority: 1
+    threads: threads_for(solving)
+    resources:
+        mem_mb=memory_for(solving),
+        runtime=time_for(solving),
+    params:
+        step="solve",
+        name=entry_name,
+    message:
+        "Solving {params.name}, points {wildcards.start} to {wildcards.stop}"
+    shell:
+        STEP
+
+
+rule collect:
+    input:
+        plan=ancient(f"{PART}/plan.json"),
+        shards=lambda wildcards: part(wildcards).shards,
+    output:
+        f"{PART}/collected.{RUN.writer}.nc",
+    log:
+        "results/logs/{slug}/{key}/collect.log",
+    benchmark:
+        "results/benchmarks/{slug}/{key}/collect.tsv"
+    resources:
+        mem_mb=memory_for(collecting),
+        runtime=time_for(collecting),
+    params:
+        step="collect",
+        name=entry_name,
+    message:
+        "Collecting {params.name}"
+    shell:
+        STEP
+
+
+# Snakemake deletes a job's outputs before it starts, so only this instant step owns the result.
+for result in RUN.results.values():
+
+    rule:
+        name:
+            f"publish_{result.slug}"
+        input:
+            RUN.finished(result),
+            if_stale(result.dataset, result.published),
+        output:
+            result.published,
+            result.dataset,
+        log:
+            f"results/logs/{result.slug}/publish.log",
+        localrule: True
+        params:
+            step="publish",
+        message:
+            "Writing {output[1]}"
+        shell:
+            STEP
