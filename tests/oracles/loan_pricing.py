@@ -115,6 +115,7 @@ class Borrower:
 def optimise(b, C, debts):
     """(payoff, l, D, z) at the best contract that earns C, by SLSQP from each of some debts."""
     best = (-math.inf,)
+    top = math.log(0.999 * (b.y1 + b.writedown)) if b.kind == "household" else 8
     for start in debts:
 
         def contract(x):
@@ -128,12 +129,14 @@ def optimise(b, C, debts):
             [math.log(loan), math.log(start)] + [0.1] * covenants,
             method="SLSQP",
             jac="3-point",
-            bounds=[(-12, 8), (-12, 8)] + [(0, 5)] * covenants,
+            bounds=[(-12, 8), (-12, top)] + [(0, 5)] * covenants,
             constraints={"type": "eq", "fun": lambda x: b.profit(C, *contract(x)) / math.exp(x[0])},
             options={"ftol": 1e-14, "maxiter": 40},
         )
         l, D, z = (*contract(found.x), 0.0)[:3]
-        if abs(b.profit(C, l, D, z)) < 1e-9 * l:
+        if abs(b.profit(C, l, D, z)) < 1e-3 * l:
+            # At a kink SLSQP stops a little off the constraint.
+            l = brentq(lambda l, *rest: b.profit(C, l, *rest), 0.5 * l, 2 * l, (D, z), xtol=1e-14)
             best = max(best, (b.payoff(l, D, z), l, D, z))
     return best
 

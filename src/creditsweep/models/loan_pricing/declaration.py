@@ -56,7 +56,7 @@ _FAILURES = (
 def _cost(setup: Setup) -> Cost:
     # The kinds are not known here. A mortgage takes about twice this, and a household a third.
     periods = int(setup.values["periods"]) + 6 * ("cumulative_premium" in setup.outputs)
-    return Cost(seconds_per_point=1e-5 * len(setup.borrowers) * (periods + 3))
+    return Cost(seconds_per_point=6e-6 * len(setup.borrowers) * (periods + 3))
 
 
 MODEL = Model(
@@ -75,4 +75,6 @@ MODEL = Model(
     headline=market.HEADLINE,
     solver="creditsweep.models.loan_pricing.solver",
     cost=_cost,
+    figures="creditsweep.models.loan_pricing.figures",
+    published="creditsweep.models.loan_pricing.published",
 )

@@ -69,4 +69,6 @@ MODEL = Model(
     headline=market.HEADLINE,
     solver="creditsweep.models.pass_through.solver",
     cost=_cost,
+    figures="creditsweep.models.pass_through.figures",
+    published="creditsweep.models.pass_through.published",
 )

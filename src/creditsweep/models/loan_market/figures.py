@@ -1,0 +1,178 @@
+"""Drawing a loan market: pieces of the paper's figures, and the figures of a user's sweep."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from creditsweep import drawing
+from creditsweep.drawing import PALETTE, label, plain, shown
+from creditsweep.exhibits import Sweeper, SweepFigure
+from creditsweep.models.loan_market.experiments import BANKS, FUNDING_SHOCKS
+
+_TYPE_COLOURS = [PALETTE[k] for k in (0, 3, 2, 4, 8, 9, 5, 6)]
+_TYPE_DASHES = ("-", "--", "-.", ":")
+_PATHS = (
+    "excess_premium",
+    "lending_change",
+    "portfolio_loss_rate",
+    "loan_change",
+    "rate",
+    "loss_rate",
+)
+_MOST_VALUES = 500
+
+
+def lines(ax: Axes, x: xr.DataArray, y: xr.DataArray, suffix: str = "", **style: Any) -> None:
+    """Draw y against x and label the axes. Each of the first eight borrower types gets a line."""
+    if "borrower" in y.dims:
+        for j, name in enumerate(y.borrower.values[: len(_TYPE_COLOURS)]):
+            text = plain(name[:1].upper() + name[1:], 30) + suffix
+            own = {"color": _TYPE_COLOURS[j], "ls": _TYPE_DASHES[j % 4], "label": text}
+            ax.plot(shown(x), shown(y.isel(borrower=j)), **{**own, **style})
+    else:
+        ax.plot(shown(x), shown(y), **{"color": "0.2", **style})
+    ax.set(xlabel=label(x, 44), ylabel=label(y, 34))
+    ax.locator_params(axis="x", nbins=6, integer=x.name == "period", min_n_ticks=1)
+
+
+def in_percent(values: xr.DataArray, long_name: str) -> xr.DataArray:
+    """A fraction that is derived from outputs, labelled for drawing."""
+    return values.assign_attrs(long_name=long_name, units="1", display_units="percent")
+
+
+def change(values: xr.DataArray, long_name: str, **origin: float) -> xr.DataArray:
+    """The relative change from the value at some labels."""
+    return in_percent(values / values.sel(origin, drop=True) - 1, f"change in {long_name}")
+
+
+def crisis(result: xr.Dataset, title: str, outputs: Sequence[str]) -> tuple[Figure, list[Axes]]:
+    """A panel for each of some paths of one point, three to a row."""
+    figure, axes = _panels(title, len(outputs))
+    for ax, name in zip(axes, outputs, strict=True):
+        lines(ax, result.period, result[name], marker="o" if len(result.period) < 3 else "")
+    return figure, axes
+
+
+def offers(sweep: Sweeper, title: str, premium: float, **entry: Any) -> tuple[Figure, list[Axes]]:
+    """For each type, the rate schedules without and with a premium, and the contract curve."""
+    result = sweep(
+        **entry,
+        fixed={"capacity_shock": 0, "periods": 1},
+        # To a borrower, dearer funding is the same as a premium.
+        grid={"funding_cost_shock": [0, premium]},
+        outputs=["loan", "rate", "credit_surface", "contract_curve_loan", "contract_curve_rate"],
+    ).sel(period=0)
+    figure, axes = drawing.panels(title, columns=len(result.borrower), sharex=True, sharey=True)
+    for ax, name in zip(axes, result.borrower.values, strict=True):
+        free, tight = (result.sel(borrower=name, funding_cost_shock=x) for x in (0, premium))
+        curve = free.sel(required_spread=slice(0, 2 * premium))
+        ax.plot(
+            curve.contract_curve_loan,
+            curve.contract_curve_rate,
+            color=PALETTE[3],
+            label="Contract curve",
+        )
+        for at, dashes, text in (
+            (free, "-", "no premium"),
+            (tight, "--", f"{premium:.0%} premium"),
+        ):
+            near = at.sel(relative_loan=slice(0.7, 1.3))
+            style = {"color": "0.2", "ls": dashes, "label": f"Rate schedule, {text}"}
+            ax.plot(near.relative_loan * at.loan, near.credit_surface, **style)
+            ax.plot(at.loan, at.rate, "o", color=PALETTE[3], zorder=3, label="Contract")
+        ax.set(title=name.capitalize(), xlabel=label(result.loan))
+    axes[0].set_ylabel(label(result.rate))
+    return figure, list(axes)
+
+
+def funding_costs(sweep: Sweeper) -> Figure:
+    """Figure 6, for a model's first preset."""
+    title = "How much of a change in the funding cost reaches borrowers depends on capacity"
+    figure, axes = drawing.panels(title, 2, 3, sharex=True, sharey="row")
+    for column, (name, fixed) in enumerate(BANKS.items()):
+        result = sweep(fixed=fixed, grid=FUNDING_SHOCKS, outputs=["loan", "rate"]).sel(period=0)
+        for ax, output in zip(axes[column::3], (result.rate, result.loan), strict=True):
+            moved = change(output, output.long_name, funding_cost_shock=0)
+            lines(ax, result.funding_cost_shock, moved)
+            ax.label_outer()
+        axes[column].set_title(name)
+    drawing.legend_below(figure, axes)
+    return figure
+
+
+def _panels(title: str, count: int, **options: Any) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(count, 3)
+    figure, axes = drawing.panels(title, -(-count // columns), columns, **options)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, list(axes[:count])
+
+
+def _held(result: xr.Dataset) -> dict[str, int]:
+    """The position along each axis that is nearest the calibration, or else the middle one."""
+    held = {}
+    for dim in map(str, result.status.dims):
+        axis = result[dim]
+        if "calibration" in axis.attrs:
+            held[dim] = int(np.abs(axis.values - axis.attrs["calibration"]).argmin())
+        else:
+            held[dim] = 0 if dim in ("sample", "case") else len(axis) // 2
+    return held
+
+
+def _where(result: xr.Dataset, held: dict[str, int]) -> str:
+    settings = [f"{dim}={plain(_short(result[dim].values[k]))}" for dim, k in held.items()]
+    return "\n" + drawing.wrap("at " + ", ".join(settings), 80) if settings else ""
+
+
+def _short(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _crisis_of_sweep(result: xr.Dataset) -> Figure | None:
+    held = _held(result)
+    outputs = [name for name in _PATHS if name in result and "period" in result[name].dims]
+    point = result.isel(held)
+    if not outputs or point.status != 0:
+        return None
+    figure, axes = crisis(point, "The crisis, period by period" + _where(result, held), outputs)
+    drawing.legend_below(figure, axes)
+    return figure
+
+
+def _incidence(result: xr.Dataset) -> Figure | None:
+    held = _held(result)
+    dims = [dim for dim in held if dim not in ("sample", "case") and result.sizes[dim] > 1][:6]
+    if not dims or "loan_change" not in result or "period" not in result.loan_change.dims:
+        return None
+    title = "Whose loans shrink on impact" + (_where(result, held) if len(held) > 1 else "")
+    figure, axes = _panels(title, len(dims), sharey=True)
+    for ax, dim in zip(axes, dims, strict=True):
+        line = result[["loan_change", "status"]].isel({d: held[d] for d in held if d != dim})
+        line = line.isel(period=0).thin({dim: 1 + result.sizes[dim] // _MOST_VALUES}).sortby(dim)
+        lines(ax, line[dim], line.loan_change, marker="o" if line.sizes[dim] < 12 else "", ms=4)
+        if len(unsolved := shown(line[dim])[line.status.values != 0]):
+            sns.rugplot(x=unsolved, color="0.6", lw=3, height=0.05, label="No result", ax=ax)
+        drawing.mark_calibration(ax, line[dim])
+    drawing.legend_below(figure, axes)
+    return figure
+
+
+SWEEP_FIGURES = (
+    SweepFigure(
+        "crisis",
+        "The paths after the shock, at the point of the sweep that is nearest the calibration.",
+        _crisis_of_sweep,
+    ),
+    SweepFigure(
+        "incidence",
+        "Each type's loan in period 0 against its loan before the shock. A panel moves one axis, "
+        "and holds the others at the values nearest the calibration.",
+        _incidence,
+    ),
+)

@@ -1,0 +1,133 @@
+"""The paper's formulas, as printed, against the nonlinear solution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from creditsweep.exhibits import Claim, Sweeper
+from creditsweep.models.loan_market import experiments
+from creditsweep.models.pass_through.declaration import MODEL
+
+PAPER = experiments.PAPER
+
+_STEP = 1e-6
+_AGREE = 1e-4  # relative; far above the error of a difference over _STEP
+
+
+def replicate(sweep: Sweeper) -> Iterator[Claim]:
+    """Propositions 3 to 6 and the formulas around them."""
+    yield from _capacity(sweep)
+    yield from _funding(sweep)
+    yield from _dynamics(sweep)
+
+
+def _formula(where: str, item: str, printed: Any, solved: Any) -> Claim:
+    """A claim that holds if a formula gives the values that the nonlinear solution has."""
+    printed, solved = np.ravel(printed), np.ravel(solved)
+    evidence = "; ".join(
+        f"{name} {', '.join(f'{x:.5g}' for x in values)}"
+        for name, values in (("formula", printed), ("nonlinear solution", solved))
+    )
+    holds = bool(np.allclose(printed, solved, rtol=_AGREE, atol=0))
+    return Claim(where, item, holds, evidence, MODEL.default_preset.name)
+
+
+def _by_type(name: str) -> Any:
+    default = MODEL.parameter(name).default
+    return np.array([own.get(name, default) for own in MODEL.default_preset.borrowers.values()])
+
+
+def _growth(values: Any) -> Any:
+    """The change in the log between the two points of a sweep."""
+    return np.log(values.values[1] / values.values[0])
+
+
+def _capacity(sweep: Sweeper) -> Iterator[Claim]:
+    rho = np.array([0.5, 1.0])
+    pair = sweep(
+        fixed={"inelastic_risk_weight": rho[0], "elastic_risk_weight": rho[1]},
+        grid={"capacity_shock": [0.05, 0.05 + _STEP]},
+    ).sel(period=0)
+    at, shock = pair.isel(capacity_shock=0), _growth(pair.capacity)
+    adjusted, loan = at.risk_adjusted_elasticity.values, at.loan.values
+    own = adjusted * rho / (at.rate * (1 - at.loss_rate)).values
+    loans = own / np.average(own, weights=rho * loan)
+    rates = _growth(pair.rate) / shock
+    where = "Proposition 3"
+    item = "Loans respond to capacity by their risk-adjusted elasticity and risk weight"
+    yield _formula(where, item, loans, _growth(pair.loan) / shock)
+    item = "The rate response is minus the loan response over the risk-adjusted elasticity"
+    yield _formula(where, item, -loans / adjusted, rates)
+    item = "The rate response is minus the loan response over the contract curve's elasticity"
+    yield _formula(f"{where}, proof", item, -loans / _by_type("demand_elasticity"), rates)
+    item = "The loan response averages over types with plain loan shares"
+    plain = own / np.average(own, weights=loan)
+    yield _formula(f"{where}, proof", item, plain, _growth(pair.loan) / shock)
+
+
+def _funding(sweep: Sweeper) -> Iterator[Claim]:
+    shock = math.log1p(_STEP / float(MODEL.parameter("funding_cost").default))
+    elasticity, grid = _by_type("demand_elasticity"), {"funding_cost_shock": [0, _STEP]}
+
+    slack = sweep(fixed={"capacity_shock": -0.5, "elastic_base_loss_rate": 0.3}, grid=grid)
+    slack = slack.sel(period=0)
+    adjusted = slack.risk_adjusted_elasticity.values[0]
+    solved = np.array([_growth(slack.rate), _growth(slack.loan)]) / shock
+    item = "Pass-through to rates and loans when capacity is slack"
+    yield _formula("Proposition 4", item, [adjusted / elasticity, -adjusted], solved)
+
+    tight = sweep(fixed={"capacity_elasticity": 0.5}, grid=grid).sel(period=0)
+    loans = -0.5 * adjusted / np.average(adjusted, weights=tight.loan.values[0])
+    solved = np.array([_growth(tight.rate), _growth(tight.loan)]) / shock
+    item = "Pass-through to rates and loans when capacity binds"
+    yield _formula("Proposition 4", item, [-loans / elasticity, loans], solved)
+
+    mu, weights = slack.loss_rate.values, slack.loan.values[0]
+    mean = np.average(mu[0], weights=weights)
+    covariance = np.average((mu[0] - mean) * adjusted, weights=weights)
+    within = np.average(mu[1] - mu[0], weights=weights) / shock
+    yield _formula(
+        "Section 4.2.3",
+        "Portfolio repayment moves by a covariance, plus the change within types over repayment",
+        covariance - within / (1 - mean),
+        _growth(1 - slack.portfolio_loss_rate) / shock,
+    )
+
+
+def _dynamics(sweep: Sweeper) -> Iterator[Claim]:
+    Rf, phi = (float(MODEL.parameter(n).default) for n in ("funding_cost", "capacity_rebuild_rate"))
+    small = sweep(fixed={"capacity_shock": _STEP, "periods": 3})
+    adjusted = small.risk_adjusted_elasticity.values[:, 0]
+    mean = np.average(adjusted, weights=small.pre_shock_loan.values)
+    nu = small.excess_premium.values / _STEP
+    yield _formula(
+        "Proposition 5",
+        "After a small shock the premium per unit of shock decays geometrically",
+        Rf / mean * (1 - phi * Rf / mean) ** np.arange(3),
+        nu,
+    )
+    falls = (small.pre_shock_loan - small.loan.sel(period=0)).values / _STEP
+    item = "Each type's loan falls by its risk-adjusted elasticity times the premium"
+    yield _formula("Section 5.1", item, adjusted * nu[0], falls)
+
+    item = "After a small shock the premiums add up to the shock over the rebuild rate"
+    yield _formula("Proposition 6", item, 1 / phi, small.cumulative_premium / _STEP)
+    large = sweep(grid={"capacity_shock": [0.05, 0.2]})
+    item = "They do so after shocks of 5% and 20% too"
+    yield _formula("Proposition 6", item, large.capacity_shock / phi, large.cumulative_premium)
+
+    alike = sweep(grid={"demand_elasticity": [0.6, 1.4]}).isel(period=0, borrower=0)
+    unit, *outer = (math.log(2) / -math.log(1 - phi * Rf / e) for e in (1, 0.6, 1.4))
+    low, high = alike.half_life.values
+    yield Claim(
+        "Section 5.1",
+        "Default risk moves the half-life towards that of a unit elasticity",
+        bool(outer[0] < low < unit < high < outer[1]),
+        f"{outer[0]:.3f} without it and {low:.3f} with it at an elasticity of 0.6; {outer[1]:.3f} "
+        f"and {high:.3f} at 1.4; {unit:.3f} at 1",
+        MODEL.default_preset.name,
+    )
