@@ -11,7 +11,7 @@ import numpy as np
 from creditsweep.model import Array
 
 _SPREAD = 0.2  # of the first generation
-_STEP = 1e-4  # of differences: above the noise of a model that is solved on a grid
+_STEP = 1e-3  # of differences: above the noise of a model that is solved on a grid
 _POLISH = 40  # iterations
 
 

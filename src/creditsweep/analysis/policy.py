@@ -26,7 +26,7 @@ from creditsweep.sweeps.registry import load_model
 from creditsweep.sweeps.resolve import check_size
 from creditsweep.sweeps.values import free_ranges
 
-_SCAN = {1: 41, 2: 15, 3: 9, 4: 6}  # values an instrument, by the number of instruments
+_SCAN = {1: 41, 2: 15, 3: 9}  # values an instrument, by the number of instruments
 _INFEASIBLE = Status("infeasible", "No setting that was tried meets the constraints.")
 
 
@@ -41,7 +41,7 @@ class Request(Entry):
         None, description="How many values of each instrument the first, global pass tries."
     )
     tolerance: Annotated[Number, Field(ge=1e-12, le=0.1)] = Field(
-        1e-5, description="The last step of the search, as a share of each range."
+        1e-4, description="The last step of the search, as a share of each range."
     )
 
 
@@ -162,16 +162,17 @@ def _solve(model: Model, options: Mapping[str, Any], batch: Batch) -> dict[str, 
         failed = (results["status"] != 0) | np.isnan(loss) | np.isnan(violation)
         return np.where(failed, np.inf, violation), np.where(failed, np.inf, loss)
 
-    best, violation, unsolved = search.minimise(
+    found = search.minimise(
         evaluate, len(batch), len(instruments), options["scan"], options["tolerance"]
     )
+    best, violation = found["setting"], found["violation"]
     names = {*searched.outputs, *batch.setup.outputs}
     every = replace(searched, outputs=tuple(o.name for o in model.outputs if o.name in names))
     results = solve_at(np.arange(len(batch)), best, every)
     # Where nothing solves, the status is the model's own at the instruments' lower bounds.
     results["status"] = np.where(results["status"], results["status"] + 1, violation > 0)
     results["objective"] = quantities.take(results, batch.coordinates, options["objective"]).copy()
-    results["unsolved_share"] = unsolved
+    results["unsolved_share"] = found["unsolved"]
     for name, setting in zip(instruments, best.T, strict=True):
         results[f"{name}_bound"] = (setting == 1) * 1.0 - (setting == 0)
     return results

@@ -133,7 +133,7 @@ def _laid_over(under: Any, over: Any) -> Any:
 
 
 def _name_problem(name: str) -> str | None:
-    if found := re.search(r"[/\\{}]", name):
+    if found := re.search(r"[/\\{}]|<\w+>|<!", name):  # which Snakemake or its report would act on
         return f"it cannot hold '{found[0]}'. Rename it."
     if not name or name != name.strip() or name.startswith(".") or not name.isprintable():
         return "it must be printable, with no dot first and no space at either end. Rename it."

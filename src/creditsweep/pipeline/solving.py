@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from creditsweep.atomic import write_text
+from creditsweep.atomic import replacing, write_text
 from creditsweep.errors import ConfigError
 from creditsweep.pipeline.progress import Progress
 from creditsweep.pipeline.run import WORK, Run, frozen_order, withdraw_receipts
@@ -79,8 +80,9 @@ def collect(output: str, threads: int) -> None:
         print(f"{name}: '{shard}' is damaged, so its points are solved again", flush=True)
         solve(str(shard), threads)
 
-    counts = collect(current, shards, path, repair, Progress(f"{name}, collecting", current.points))
-    write_text(path.with_suffix(".json"), json.dumps({"counts": counts}))
+    outcome, progress = dict[str, Any](), Progress(f"{name}, collecting", current.points)
+    with _finishing(path, outcome) as temporary:
+        outcome["counts"] = collect(current, shards, temporary, repair, progress)
 
 
 def analyse(output: str, threads: int) -> None:
@@ -132,13 +134,18 @@ def _read_plan(folder: Path) -> tuple[str, Plan]:
 
 
 def _save(dataset: xr.Dataset, path: Path) -> None:
-    from creditsweep.sweeps.stored import save_result
-
     counts: dict[str, Any] = {}
     for status in (v for v in dataset.data_vars.values() if "flag_meanings" in v.attrs):
         for code, meaning in enumerate(status.attrs["flag_meanings"].split()):
             if count := int((status == code).sum()):
                 counts[meaning] = counts.get(meaning, 0) + count
-    save_result(dataset, path)
-    outcome = {"counts": counts, "warning": dataset.attrs.get("warning", "")}
-    write_text(path.with_suffix(".json"), json.dumps(outcome))
+    with _finishing(path, {"counts": counts, "warning": dataset.attrs.get("warning")}) as temporary:
+        dataset.to_netcdf(temporary, engine="netcdf4")
+
+
+@contextmanager
+def _finishing(path: Path, outcome: dict[str, Any]) -> Iterator[Path]:
+    """Write a file atomically. Its outcome is stored first, so that it is never without one."""
+    with replacing(path) as temporary:
+        yield temporary
+        write_text(path.with_suffix(".json"), json.dumps(outcome))

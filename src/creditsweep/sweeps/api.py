@@ -10,6 +10,7 @@ import xarray as xr
 from tqdm import tqdm
 
 from creditsweep import limits
+from creditsweep.atomic import replacing
 from creditsweep.errors import ConfigError
 from creditsweep.sweeps import layout
 from creditsweep.sweeps.context import Context
@@ -17,7 +18,7 @@ from creditsweep.sweeps.engine import solve_all
 from creditsweep.sweeps.entry import Entry
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.resolve import resolve
-from creditsweep.sweeps.stored import open_result, save_result
+from creditsweep.sweeps.stored import open_result
 
 ModelName = str | os.PathLike[str]
 Borrowers = Mapping[str, Mapping[str, Any]]
@@ -130,5 +131,6 @@ class Remembered:
                 return stored.load()
         dataset = solve_plan(plan, threads=self.threads, progress=False)
         if path:
-            save_result(dataset, path)
+            with replacing(path) as temporary:
+                dataset.to_netcdf(temporary, engine="netcdf4")
         return dataset

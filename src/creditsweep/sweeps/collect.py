@@ -8,7 +8,6 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from creditsweep.atomic import replacing
 from creditsweep.sweeps import layout
 from creditsweep.sweeps.design import slabs
 from creditsweep.sweeps.plan import Plan
@@ -29,7 +28,7 @@ def collect(
     `repair` is called to write again any shard that is missing, cut short or damaged.
     """
     counts = np.zeros(len(plan.model.statuses), np.int64)
-    with replacing(path) as temporary, netCDF4.Dataset(temporary, "w") as file:
+    with netCDF4.Dataset(path, "w") as file:
         _define(file, plan)
         for shard in (Shard(name, plan.problem) for name in shards):
             if (found := _copy(shard, file, plan)) is None:

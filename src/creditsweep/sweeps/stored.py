@@ -1,11 +1,10 @@
-"""Opening and saving whole result files."""
+"""Opening a result file."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from creditsweep.atomic import replacing
 from creditsweep.errors import ConfigError
 from creditsweep.sweeps.layout import FORMAT_VERSION
 
@@ -26,9 +25,3 @@ def open_result(path: Path) -> xr.Dataset:
         dataset.close()
         raise ConfigError(f"'{path}' was written by a later creditsweep. Upgrade to read it.")
     return dataset
-
-
-def save_result(dataset: xr.Dataset, path: Path) -> None:
-    """Write a dataset, or leave the old file as it was."""
-    with replacing(path) as temporary:
-        dataset.to_netcdf(temporary, engine="netcdf4")

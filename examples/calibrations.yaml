@@ -1,0 +1,60 @@
+# Our re-estimations of three models: creditsweep run examples/calibrations.yaml --cores 2
+# Each starts away from the preset that holds our estimates, so that the search has work to do.
+calibrations:
+  # Choi (2024), Table 1, starting from the printed values.
+  choi:
+    model: bank_risk
+    preset: printed
+    fixed:
+      endowment: 100000  # moves no target, and keeps deposits below it everywhere
+      liquidity_cost_reference_size: 1500  # makes the cost's scale and elasticity separable
+      liquidity_cost_scale: 2.28  # the printed cost, at that size
+    free:  # Assumption 1 holds throughout these bounds
+      min_firm_size: [200, 2000]
+      firm_size_tail_index: [1.1, 2]
+      private_benefit_scale: [0.066, 0.25]
+      liquidity_cost_scale: [0.1, 5]
+      liquidity_cost_elasticity: [-2.5, -0.4]
+      max_project_return: [1.03, 1.065]
+      salvage_rate: [0.3, 0.8]
+      shock_tail_index: [0.4, 1.6]
+      min_shock: [0.001, 0.02]
+    targets:
+      - {output: term_loans, at: &market {regime: market}, value: 277}
+      - {output: credit_lines, at: *market, value: 539}
+      - {output: term_loan_rate, at: *market, value: 4.15%}
+      - {output: credit_line_rate, at: *market, value: 3.5%}
+      - {output: term_loan_firm_share, at: *market, value: 84%}
+      - {output: exposure, at: *market, value: 72}
+      - {output: leverage, at: *market, value: 92%}
+      - {output: crisis_loss, at: *market, value: 13%}
+      - {output: default_probability, at: *market, value: 1%}
+      - {output: mean_shock, value: 3%}
+    evaluations: 1000
+
+  # Huang (2017), Table 3, starting from the middle of the bounds.
+  huang:
+    model: credit_line_runs
+    fixed: {lowest_storage_return: -0.026, credit_adjustment_cost: 0.135, deposit_cost: 0.00795}
+    free:
+      lowest_storage_return: [-0.032, -0.02]
+      credit_adjustment_cost: [0.11, 0.16]
+      deposit_cost: [0.0077, 0.0082]
+      project_return: [0.0114, 0.0119]
+    targets:
+      - {output: credit_growth, at: {state: good}, value: 2.03%}
+      - {output: credit_growth, at: {state: bad}, value: -1.79%}
+      - {output: equity_ratio, at: {state: good}, value: 11.4%}
+      - {output: equity_ratio, at: {state: bad}, value: 14%}
+      # Measured against its rise from the good state's 74%.
+      - {output: loan_ratio, at: {state: bad}, value: 76.3%, scale: 2.3%}
+      # The paper sets project_return to meet this exactly, hence our high weight.
+      - {output: borrower_value, value: 0.26, weight: 100}
+    evaluations: 500
+
+sweeps:
+  tax_at_our_estimates:
+    model: credit_line_runs
+    start_from: huang
+    grid:
+      commitment_tax: {start: 0, stop: 0.4%, num: 9}
