@@ -52,6 +52,33 @@ calibrations:
       - {output: borrower_value, value: 0.26, weight: 100}
     evaluations: 500
 
+  # Mabille and Wang (2021), the mortgage table of Section 5.2.1.
+  mortgages:
+    model: loan_pricing
+    preset: stylised_mortgages
+    fixed:
+      capacity_shock: 0
+      periods: 1
+      income_tail_index: 0.15
+      lowest_income: 0.8
+      inelastic_intertemporal_elasticity: 0.7
+      elastic_intertemporal_elasticity: 2
+      discount_factor: 4
+    free:
+      income_tail_index: [0.01, 0.5]
+      lowest_income: [0.4, 1]
+      inelastic_intertemporal_elasticity: [0.3, 1.3]
+      elastic_intertemporal_elasticity: [1.1, 3]
+      inelastic_discount_factor: [1, 10]
+      elastic_discount_factor: [1, 10]
+    targets:
+      - {output: demand_elasticity, at: {borrower: inelastic}, value: 0.6}
+      - {output: demand_elasticity, at: {borrower: elastic}, value: 1.4}
+      - {output: loan_to_value, at: {borrower: inelastic}, value: 82%}
+      - {output: loan_to_value, at: {borrower: elastic}, value: 82%}
+      - {output: rate, at: {borrower: inelastic}, value: 1.15}
+      - {output: loss_elasticity, at: {borrower: inelastic}, value: 1.45}
+
 sweeps:
   tax_at_our_estimates:
     model: credit_line_runs

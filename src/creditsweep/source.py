@@ -2,12 +2,14 @@
 
 import ast
 import hashlib
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 
 
+@cache
 def module_file(module: str) -> Path | None:
     """The file of one of this package's modules, found without importing it."""
     top, *parts = module.split(".")
@@ -40,7 +42,7 @@ def _find(folder: Path, parts: list[str]) -> Path | None:
 @cache
 def _imports(file: Path, content: bytes) -> list[Path]:
     found: list[Path | None] = []
-    for node in ast.walk(ast.parse(content, str(file))):
+    for node in _statements(ast.parse(content, str(file))):
         if isinstance(node, ast.Import):
             found += [_resolve(file, alias.name, 0) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -49,6 +51,14 @@ def _imports(file: Path, content: bytes) -> list[Path]:
                 submodule = _resolve(file, f"{module}.{alias.name}".strip("."), node.level)
                 found.append(submodule or _resolve(file, module, node.level))
     return [path for path in found if path]
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, but without expressions, which hold no imports and take most of its time."""
+    yield node
+    for block in ("body", "orelse", "handlers", "finalbody", "cases"):
+        for child in getattr(node, block, ()):
+            yield from _statements(child)
 
 
 def _resolve(importer: Path, module: str, level: int) -> Path | None:
