@@ -10,15 +10,15 @@ calibrations:
       liquidity_cost_reference_size: 1500  # makes the cost's scale and elasticity separable
       liquidity_cost_scale: 2.28  # the printed cost, at that size
     free:  # Assumption 1 holds throughout these bounds
-      min_firm_size: [200, 2000]
+      lowest_firm_size: [200, 2000]
       firm_size_tail_index: [1.1, 2]
       private_benefit_scale: [0.066, 0.25]
       liquidity_cost_scale: [0.1, 5]
       liquidity_cost_elasticity: [-2.5, -0.4]
-      max_project_return: [1.03, 1.065]
+      highest_project_return: [1.03, 1.065]
       salvage_rate: [0.3, 0.8]
       shock_tail_index: [0.4, 1.6]
-      min_shock: [0.001, 0.02]
+      lowest_shock: [0.001, 0.02]
     targets:
       - {output: term_loans, at: &market {regime: market}, value: 277}
       - {output: credit_lines, at: *market, value: 539}

@@ -77,7 +77,7 @@ def solve(
         return {
             "funding": E,
             "fee": B3,
-            "threshold": 1 - u,
+            "run_threshold": 1 - u,
             "run_probability": u**b,
             "run_lending": min(R1 * E / (R1 - Y), 1),
             "lending": 1 - u**b - unused + L1 * u**b,

@@ -89,7 +89,7 @@ def test_value_iteration_on_grids_agrees(seed, regime):
 @pytest.mark.parametrize("seed", range(6, 12))
 def test_no_choice_on_a_grid_beats_the_value_function(seed):
     point = random_point(seed)
-    ours = solve(point, outputs=["value_function"], policy_max_capital=400, policy_points=401)
+    ours = solve(point, outputs=["value_function"], highest_policy_capital=400, policy_points=401)
     K, V = ours.bank_capital.values, ours.value_function.sel(regime="market").values
     p, tried = oracle.economy(**point), slice(0, None, 20)
     best = oracle.bellman_step(p, oracle.choices(p), K, V, K[tried], bins=300)
@@ -101,8 +101,8 @@ def test_no_choice_on_a_grid_beats_the_value_function(seed):
 def test_issuance_at_low_capital_meets_the_euler_equation():
     """In year 0 the bank makes only lines, as many as its equity allows, and cannot fail."""
     point = {"beta": 0.97, "scale": 1}
-    ours = solve(point, outputs=["policy_dividends"], policy_max_capital=8, policy_points=81)
-    dividends = ours.policy_dividends.sel(regime="market")
+    ours = solve(point, outputs=["dividends_policy"], highest_policy_capital=8, policy_points=81)
+    dividends = ours.dividends_policy.sel(regime="market")
     p = oracle.economy(**point)
     P, chances = oracle.shocks(p, 400)
 

@@ -6,7 +6,7 @@ import pytest
 import creditsweep
 
 AROUND_TABLE_1 = {
-    "max_project_return": [1.055, 1.085],
+    "highest_project_return": [1.055, 1.085],
     "salvage_rate": [0.45, 0.65],
     "shock_tail_index": [0.9, 1.2],
     "private_benefit_scale": [0.13, 0.2],
@@ -135,7 +135,7 @@ def test_the_bank_jumps_from_the_requirement_to_the_safe_peak(axis, values):
 
 def test_scaling_every_amount_of_money_scales_the_solution():
     money = {
-        "min_firm_size": 1150,
+        "lowest_firm_size": 1150,
         "liquidity_cost_reference_size": 1,
         "issuance_cost_scale": 2,
         "endowment": 2932,
@@ -155,15 +155,15 @@ def test_scaling_every_amount_of_money_scales_the_solution():
 
 
 def test_the_policy_functions_pay_out_all_capital_above_the_threshold():
-    outputs = ["value_function", "policy_dividends", "dividend_threshold", "restart_value"]
+    outputs = ["value_function", "dividends_policy", "dividend_threshold", "restart_value"]
     result = creditsweep.solve("bank_risk", preset="impatient", outputs=outputs)
     for r in regimes(result):
         K, slopes = r.bank_capital.values, np.diff(r.value_function) / np.diff(r.bank_capital)
         above = r.dividend_threshold.item() < K
         np.testing.assert_allclose(
-            r.policy_dividends[above], K[above] - r.dividend_threshold.item()
+            r.dividends_policy[above], K[above] - r.dividend_threshold.item()
         )
         np.testing.assert_allclose(slopes[above[:-1]], 1)
-        assert (r.policy_dividends[~above] < 0).all()
+        assert (r.dividends_policy[~above] < 0).all()
         assert (slopes[~above[:-1]] > 1).all()
         assert r.value_function[0].item() == pytest.approx(r.restart_value.item(), rel=1e-4)

@@ -85,7 +85,7 @@ def test_presets_match_their_cases(preset, regime, name):
 def test_the_path_from_low_capital_matches():
     """To 0.6%, which is how far the reference's first year is from its own Euler equation."""
     path = REFERENCE["impatient_path"]
-    names = {key: "path_" + OUTPUTS.get(key, key) for key in path[0]}
+    names = {key: OUTPUTS.get(key, key) + "_path" for key in path[0]}
     result = creditsweep.solve("bank_risk", preset="impatient", outputs=list(names.values()))
     for year, expected in enumerate(path):
         for key, name in names.items():
@@ -97,7 +97,7 @@ def test_the_path_from_low_capital_matches():
 @pytest.mark.parametrize("case", REFERENCE["two_period"])
 def test_the_two_period_economy_matches(case):
     keys = [key for key in case if key not in ("theta", "xi")]
-    names = ["two_period_" + OUTPUTS.get(key, key) for key in keys]
+    names = ["two_period_{}" + OUTPUTS.get(key, key) for key in keys]
     result = creditsweep.solve(
         "bank_risk", liability_share=case["theta"], recovery_rate=case["xi"], outputs=names
     )

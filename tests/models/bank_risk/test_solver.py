@@ -15,11 +15,11 @@ FEW_LEVELS = {"policy_points": 3}
 @pytest.mark.parametrize(
     ("status", "values"),
     [
-        ("no_lending", {"max_project_return": 0.749}),
-        ("no_lending", {"max_project_return": 1.005}),
+        ("no_lending", {"highest_project_return": 0.749}),
+        ("no_lending", {"highest_project_return": 1.005}),
         ("no_lending", {"private_benefit_scale": 1.2}),
         ("deposits_exceed_endowment", {"endowment": 700}),
-        ("assumption_1_broken", {"max_project_return": 1.2}),
+        ("pledgeable_income_too_high", {"highest_project_return": 1.2}),
         ("unbounded_saving", {"discount_factor": 0.995}),
         ("unbounded_lending", {"firm_size_tail_index": 1.1, "private_benefit_elasticity": -0.2}),
         ("effort_has_no_effect", {"success_probability": 0.5, "shirking_success_probability": 0.5}),
@@ -57,7 +57,7 @@ def test_the_shock_is_continuous_where_its_moments_turn_logarithmic(index):
 def test_every_parameter_reaches_the_results(parameter):
     special = {"leverage_limit": 6, "commitment_limit": 0.5, "grid_nodes": 32, "periods": 3}
     special |= {"policy_points": 4, "success_probability": 0.999, "funding_cost": 1.005}
-    special |= {"max_project_return": 1.06, "initial_capital": 5}
+    special |= {"highest_project_return": 1.06, "initial_capital": 5}
     if parameter.type == "switch":
         value = not parameter.default
     else:
@@ -91,10 +91,10 @@ def test_points_far_from_the_calibration_are_solved_or_refused_for_an_economic_r
         "private_benefit_scale": [0.1, 0.7],
         "liquidity_cost_scale": [0.05, 20],
         "liquidity_cost_elasticity": [-4, -0.2],
-        "max_project_return": [1.02, 1.15],
+        "highest_project_return": [1.02, 1.15],
         "salvage_rate": [0, 1],
         "shock_tail_index": [0.3, 3],
-        "min_shock": [0.001, 0.04],
+        "lowest_shock": [0.001, 0.04],
         "discount_factor": [0.8, 0.99],
         "issuance_cost_scale": [0.1, 30],
         "recovery_rate": [0, 1],

@@ -60,7 +60,7 @@ def test_appendix_b_agrees_where_no_line_is_cut(changes):
 )
 def test_a_long_simulation_agrees_with_the_stationary_moments(changes):
     point = solve(changes)
-    e, d, l = point.equity.values, point.issuance_policy.values, point.loan_policy.values
+    e, d, l = point.equity.values, point.issuance_policy.values, point.loan_ratio_policy.values
     count, *totals = oracle.simulate(DEFAULTS | changes, e, d, l, banks=1000, quarters=1500, seed=0)
     # Beside the sampling error there is that of reading the strategies off a coarser grid.
     for name, total, grid_error in zip(MEANS, totals, (3e-5, 4e-4, 5e-5), strict=True):
@@ -140,8 +140,13 @@ def test_the_bad_spell_follows_the_strategies():
     e, credit = float(point.steady_equity_ratio), 1.0
     for t, z in enumerate([1, 1, 1, 0, 0, 0]):
         at, now = point.interp(equity=e), point.isel(period=t)
-        d, l = float(at.issuance_policy[z]), float(at.loan_policy[z])
-        path = [now.spell_credit, now.spell_loans, now.spell_equity_ratio, now.spell_loan_ratio]
+        d, l = float(at.issuance_policy[z]), float(at.loan_ratio_policy[z])
+        path = [
+            now.credit_change_path,
+            now.loan_change_path,
+            now.equity_ratio_path,
+            now.loan_ratio_path,
+        ]
         expected = [credit - 1, credit * l / DEFAULTS["lam_g"] - 1, e, l]
         assert np.array(path) == pytest.approx(expected, abs=1e-4)
         e, credit = economy.next_equity(e, l, d)[z, 0], credit * (1 - DEFAULTS["delta"] + d)

@@ -75,15 +75,15 @@ def pairs():
 
 def test_proposition_4_commitment_means_fewer_cuts_and_drawdowns(pairs):
     free, committed = (game.sel(state="bad") for game in pairs)
-    cost = 2 * free.deposit_cost * (free.loan_policy - free.equity)
+    cost = 2 * free.deposit_cost * (free.loan_ratio_policy - free.equity)
     margin = DEFAULTS["r_x"] - free.bad_failure_probability
     applies = (cost > margin) & (free.issuance_policy < 0) & (free.equity_distribution > 1e-9)
     assert applies.any("equity").all()
     assert (committed.issuance_policy > free.issuance_policy).where(applies, True).all()
-    assert (committed.loan_policy <= free.loan_policy).where(applies, True).all()
-    runs = applies & (free.loan_policy > DEFAULTS["lam_b"] + 1e-9)
+    assert (committed.loan_ratio_policy <= free.loan_ratio_policy).where(applies, True).all()
+    runs = applies & (free.loan_ratio_policy > DEFAULTS["lam_b"] + 1e-9)
     assert runs.any("equity").all()
-    assert (committed.loan_policy < free.loan_policy).where(runs, True).all()
+    assert (committed.loan_ratio_policy < free.loan_ratio_policy).where(runs, True).all()
 
 
 def test_proposition_4_both_sides_gain_from_commitment(pairs):

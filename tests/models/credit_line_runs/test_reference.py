@@ -45,7 +45,7 @@ def test_cases_match_within_their_grid_and_window_errors(name):
     policy = case["policy"]
     at = point.sel(equity=policy["e"])
     assert at.issuance_policy.values.tolist() == [pytest.approx(d, abs=2e-4) for d in policy["d"]]
-    assert at.loan_policy.values.tolist() == [pytest.approx(l, abs=3e-4) for l in policy["l"]]
+    assert at.loan_ratio_policy.values.tolist() == [pytest.approx(l, abs=3e-4) for l in policy["l"]]
     worst = 100 * float(point.year_credit_growth.sel(state="bad").min())
     assert worst == pytest.approx(case["min_four_quarter_growth"], abs=0.05)
 

@@ -52,10 +52,10 @@ def test_every_parameter_reaches_the_solver():
         "run_cap": 0.05,
         "deviation_tolerance": 1e-9,
     }
-    base = creditsweep.solve(MODEL.name).spell_credit.values
+    base = creditsweep.solve(MODEL.name).credit_change_path.values
     for p in MODEL.parameters:
         value = special.get(p.name, p.default * 1.001)
-        changed = creditsweep.solve(MODEL.name, **{p.name: value}).spell_credit.values
+        changed = creditsweep.solve(MODEL.name, **{p.name: value}).credit_change_path.values
         assert not np.array_equal(changed, base), p.name
 
 

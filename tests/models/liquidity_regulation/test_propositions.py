@@ -24,7 +24,7 @@ def solved():
 def interior(solved):
     """The cases, with their market contract, where that is well inside its bounds."""
     market = solved.sel(regime="market")
-    inside = (market.corner == 0) & (market.threshold > 0.1) & (market.threshold < 0.9)
+    inside = (market.fee_at_cap == 0) & (market.run_threshold > 0.1) & (market.run_threshold < 0.9)
     return [(CASES[i], market.isel(case=i)) for i in np.flatnonzero(inside)[:40]]
 
 
@@ -63,7 +63,7 @@ def test_the_subgame_values_the_optimal_contract_as_the_solver_does(interior):
         game = break_even(case, float(market.funding))
         assert game.rationing_threshold == game.run_threshold
         assert (game.B3, game.run_threshold, game.welfare()) == pytest.approx(
-            (float(market.fee), float(market.threshold), float(market.welfare)), rel=1e-9
+            (float(market.fee), float(market.run_threshold), float(market.welfare)), rel=1e-9
         )
 
 
@@ -88,7 +88,7 @@ def test_propositions_3_and_4_charge_the_same_late_unless_the_discount_pays(inte
 
 
 def test_no_discount_is_flagged_at_the_cap_or_without_funding(solved):
-    barred = (solved.corner == 1) | (solved.funding == 0)
+    barred = (solved.fee_at_cap == 1) | (solved.funding == 0)
     assert (solved.funding == 0).any()
     assert not solved.late_discount_pays.values[barred.values].any()
 
@@ -117,7 +117,7 @@ def test_firms_at_a_small_bank_decide_on_the_prices_that_other_banks_cause():
 def test_the_signs_of_table_1_that_hold_widely(solved, name):
     before = solved.sel(regime="market")
     after = sweep(cases=[c | {name: c[name] * 1.0001} for c in CASES]).sel(regime="market")
-    inside = (before.corner + after.corner == 0) & (abs(before.threshold - 0.5) < 0.45)
+    inside = (before.fee_at_cap + after.fee_at_cap == 0) & (abs(before.run_threshold - 0.5) < 0.45)
     assert inside.sum() > 300
     for output, sign in zip(("funding", "fee"), published.TABLE_1[name], strict=True):
         change = (after[output] - before[output])[inside]
@@ -126,8 +126,8 @@ def test_the_signs_of_table_1_that_hold_widely(solved, name):
 
 def test_proposition_5_the_planner_gains_except_at_the_cap(solved):
     market, planner = solved.sel(regime="market"), solved.sel(regime="planner")
-    corner = market.corner.values == 1
-    inside = ~corner & (market.threshold.values > 0) & (market.threshold.values < 0.9999)
+    corner = market.fee_at_cap.values == 1
+    inside = ~corner & (market.run_threshold.values > 0) & (market.run_threshold.values < 0.9999)
     assert min(corner.sum(), inside.sum()) > 200
     assert (solved.welfare_gain[corner] == 0).all()
     assert (planner.funding == market.funding)[corner].all()

@@ -63,7 +63,9 @@ def assert_matches(result, expected):
 def test_reference_values(case):
     expected = {regime: dict(case[regime]) for regime in ("market", "planner")}
     for values in expected.values():
-        values["corner"], values["equilibria"] = float(values["corner"]), values.pop("candidates")
+        values["fee_at_cap"] = float(values.pop("corner"))
+        values["equilibria"] = values.pop("candidates")
+        values["run_threshold"] = values.pop("threshold")
     assert_matches(solve(**case["parameters"]), expected)
 
 
@@ -77,7 +79,7 @@ def test_random_points_agree_with_scipy():
             assert_matches(results.isel(case=i), expected)
         else:
             assert results.status[i] == MODEL.code("floor_infeasible")
-    corner = results.corner.sel(regime="market")
+    corner = results.fee_at_cap.sel(regime="market")
     assert min((corner == 0).sum(), (corner == 1).sum(), (results.status != 0).sum()) >= 5
 
 

@@ -10,7 +10,7 @@ POLICY_OUTPUTS = ("value_function", *(output.name for output in POLICY))
 
 
 def _capital_levels(setup: Setup) -> Array:
-    top, points = float(setup.values["policy_max_capital"]), int(setup.values["policy_points"])
+    top, points = float(setup.values["highest_policy_capital"]), int(setup.values["policy_points"])
     return np.array([float(f"{K:.12g}") for K in np.linspace(0, top, points)])
 
 
@@ -32,7 +32,7 @@ MODEL = Model(
             "period",
             "time since low capital",
             lambda setup: np.arange(int(setup.values["periods"])),
-            units="year",
+            units="years",
         ),
         Dimension("bank_capital", "bank capital before dividends", _capital_levels, units=MONEY),
         Dimension("contract", "kind of contract", ("term_loan", "credit_line")),
@@ -50,9 +50,9 @@ MODEL = Model(
             "households have, so the deposit rate cannot be the return on storage.",
         ),
         Status(
-            "assumption_1_broken",
-            "Moral hazard does not limit borrowing: the smallest firm could pledge more than the "
-            "best project costs, and the contracts of Lemma 3 are not optimal.",
+            "pledgeable_income_too_high",
+            "Assumption 1 fails: the smallest firm could pledge more than the best project "
+            "costs, so moral hazard does not limit borrowing and Lemma 3 does not apply.",
         ),
         Status(
             "no_convergence",

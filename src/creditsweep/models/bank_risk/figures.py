@@ -110,8 +110,8 @@ def _fragility(sweep: Sweeper) -> Figure:
     )
     for ax, (name, curves) in zip(axes, views.items(), strict=True):
         for output, style in curves.items():
-            ax.plot(slow.period, shown(slow[f"path_{output}"]), marker="o", ms=3.5, **style)
-            ax.plot(fast.period, shown(fast[f"path_{output}"]), ":", lw=1.3, color=style["color"])
+            ax.plot(slow.period, shown(slow[f"{output}_path"]), marker="o", ms=3.5, **style)
+            ax.plot(fast.period, shown(fast[f"{output}_path"]), ":", lw=1.3, color=style["color"])
         ax.set(xlabel="Years since capital was 1", ylabel=name)
     axes[-1].plot([], [], ":", color="0.2", label="Dotted: printed preset; solid: impatient")
     axes[-1].set_yscale("log")

@@ -53,12 +53,12 @@ _CHOICES = ("liquidity_cost_cutoff", "return_cutoff", "capital_ratio")
 _THRESHOLDS = tuple(name for name in _BY_NAME if name.endswith("default_threshold"))
 
 
-def _elsewhere(prefix: str, where: str, dims: tuple[str, ...], *names: str) -> list[Output]:
+def _elsewhere(pattern: str, where: str, dims: tuple[str, ...], *names: str) -> list[Output]:
     """Steady-state outputs, to be measured somewhere else and only on request."""
     return [
         replace(
             _BY_NAME[name],
-            name=prefix + name,
+            name=pattern.format(name),
             long_name=f"{_BY_NAME[name].long_name}, {where}",
             dims=("regime", *dims),
             default=False,
@@ -67,9 +67,9 @@ def _elsewhere(prefix: str, where: str, dims: tuple[str, ...], *names: str) -> l
     ]
 
 
-PATH = _elsewhere("path_", "by year", ("period",), "capital", "dividends", *_BOOK, *_THRESHOLDS)
-POLICY = _elsewhere("policy_", "by capital", ("bank_capital",), "dividends", *_BOOK, *_CHOICES)
-TWO_PERIOD = _elsewhere("two_period_", "in two periods", (), *_BOOK, *_CHOICES)
+PATH = _elsewhere("{}_path", "by year", ("period",), "capital", "dividends", *_BOOK, *_THRESHOLDS)
+POLICY = _elsewhere("{}_policy", "by capital", ("bank_capital",), "dividends", *_BOOK, *_CHOICES)
+TWO_PERIOD = _elsewhere("two_period_{}", "in two periods", (), *_BOOK, *_CHOICES)
 
 # fmt: off
 CONTRACTS = (
@@ -87,7 +87,7 @@ OUTPUTS = (
     _money("welfare", "equivalent constant consumption per year"),
     _share("welfare_gain", "consumption-equivalent gain over the baseline"),
     Output("years_to_rebuild", "time to rebuild lending from low capital", ("regime",),
-           units="year"),
+           units="years"),
     _money("dividend_threshold", "capital above which dividends are paid"),
     _money("restart_value", "value of a bank without capital"),
     Output("mean_shock", "mean share of firms that need liquidity", percent=True),

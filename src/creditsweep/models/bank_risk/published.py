@@ -30,7 +30,7 @@ _WHOLE_PERCENTS = {"capital_requirement": {"start": 0.06, "stop": 0.22, "step": 
 _RISK_WEIGHTS = {"commitment_risk_weight": [0, 0.1, 0.3, 1]}
 _COMMITMENT_LIMITS = {"commitment_limit": [0.3, 0.45, 0.6, 0.7, 0.8, 1, 100]}
 _TWO_PERIOD_ECONOMIES = {
-    "max_project_return": [1.05, 1.09],
+    "highest_project_return": [1.05, 1.09],
     "salvage_rate": [0.35, 0.65],
     "shock_tail_index": [0.8, 1.3],
     "private_benefit_scale": [0.12, 0.2],
@@ -153,7 +153,7 @@ def _direction(where: str, item: str, sign: int, new: Any, old: Any, preset: str
 def _rebuilding(sweep: Sweeper, preset: str) -> Iterator[Number | Claim]:
     path = sweep(preset=preset, outputs=REBUILDING).sel(regime="market")
     yield Number("Figure 5", "Years to rebuild", "7", path.years_to_rebuild.item(), preset)
-    risk = path.path_default_probability.values
+    risk = path.default_probability_path.values
     yield Claim(
         "Figure 5",
         "Default risk is nil in the first years after low capital, and then builds up",
@@ -162,8 +162,8 @@ def _rebuilding(sweep: Sweeper, preset: str) -> Iterator[Number | Claim]:
         preset,
     )
     for item, printed, threshold in (
-        ("lines", "600", path.path_credit_line_default_threshold),
-        ("term loans", "30", path.path_term_loan_default_threshold),
+        ("lines", "600", path.credit_line_default_threshold_path),
+        ("term loans", "30", path.term_loan_default_threshold_path),
     ):
         first = 100 * threshold.dropna("period").values[0]
         yield Number(

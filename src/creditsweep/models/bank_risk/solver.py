@@ -76,9 +76,9 @@ def solve(batch: Batch) -> dict[str, Array]:
         welfare = consumption(records, (1 - records["beta"]) * from_baseline["U"][..., 0])
         results = {
             **moments(p, steady),
-            **_prefixed("path_", moments(p[..., None], path)),
-            **_prefixed("policy_", moments(p[..., None], policy)),
-            **_prefixed("two_period_", moments(p, short)),
+            **_renamed("{}_path", moments(p[..., None], path)),
+            **_renamed("{}_policy", moments(p[..., None], policy)),
+            **_renamed("two_period_{}", moments(p, short)),
             **(_contracts(p[:, 0]) if _wants(batch, outputs.CONTRACTS) else {}),
             "welfare": welfare[:, :2],
             "welfare_gain": welfare[:, :2] / welfare[:, 2:] - 1,
@@ -118,7 +118,7 @@ def _broken_assumption(p: Any) -> str | None:
         return "unbounded_lending"
     if p["u_scale"] <= 0 or contracts.project_size(p, p["xm"], 1.0) <= p["xm"]:
         return "no_lending"
-    return None if contracts.moral_hazard_binds(p) else "assumption_1_broken"
+    return None if contracts.moral_hazard_binds(p) else "pledgeable_income_too_high"
 
 
 @lru_cache(_REMEMBERED)
@@ -145,8 +145,8 @@ def _decisions(shape: tuple[int, ...]) -> Array:
     return np.full(shape, np.nan, DECISION)
 
 
-def _prefixed(prefix: str, arrays: dict[str, Array]) -> dict[str, Array]:
-    return {prefix + name: array for name, array in arrays.items()}
+def _renamed(pattern: str, arrays: dict[str, Array]) -> dict[str, Array]:
+    return {pattern.format(name): array for name, array in arrays.items()}
 
 
 def _wants(batch: Batch, group: Any) -> bool:

@@ -36,14 +36,14 @@ SCALARS = (
     Output("window_rule", "rule for the slope window at the requirement"),
 )
 PATHS = (
-    Output("spell_credit", "change in credit since the spell began", _PERIOD, percent=True),
-    Output("spell_loans", "change in loans since the spell began", _PERIOD, percent=True),
-    Output("spell_equity_ratio", "equity over credit", _PERIOD, percent=True),
-    Output("spell_loan_ratio", "loans over credit", _PERIOD, percent=True),
+    Output("credit_change_path", "change in credit since the spell began", _PERIOD, percent=True),
+    Output("loan_change_path", "change in loans since the spell began", _PERIOD, percent=True),
+    Output("equity_ratio_path", "equity over credit", _PERIOD, percent=True),
+    Output("loan_ratio_path", "loans over credit", _PERIOD, percent=True),
 )
 FUNCTIONS = (
     _function("issuance_policy", "net issuance over credit per quarter"),
-    _function("loan_policy", "loans over credit"),
+    _function("loan_ratio_policy", "loans over credit"),
     _function("equity_change", "change in the equity ratio per quarter"),
     _function("value_function", "bank value per unit of credit", percent=False),
     _function("borrower_value_function", "value of a borrower", percent=False),

@@ -57,7 +57,7 @@ def _strategies(
     points = {name: economy(sweep, policy) for name, policy in policies.items()}
     figure, axes = drawing.panels(title, columns=2)
     _functions(axes[0], points, "issuance_policy", states)
-    _functions(axes[1], points, "loan_policy", states)
+    _functions(axes[1], points, "loan_ratio_policy", states)
     axes[0].set_title("The bank (cuts are negative)")
     axes[1].set_title("Borrowers")
     drawing.legend_below(figure, axes, columns=max(len(points), 2))
@@ -73,7 +73,7 @@ def _functions(
             text = f"{name}, {state} state" if name else f"{state.capitalize()} state"
             ax.plot(shown(curve.equity), shown(curve), _LINES[state], color=colour, label=text)
     ax.set(xlabel=label(curve.equity), ylabel=label(curve, 28))
-    if output != "loan_policy":
+    if output != "loan_ratio_policy":
         ax.axhline(0, color="0.4", lw=0.8, zorder=1)
 
 

@@ -186,5 +186,6 @@ PRESETS = (
             "deposit_cost": 0.024,
             "project_return": 0.01203,
         },
+        ours=True,
     ),
 )

@@ -60,13 +60,17 @@ _OUTPUTS = (
     Output("credit_conversion_factor", "optimal credit conversion factor", percent=True),
     Output("equilibria", "number of stable market equilibria"),
     Output(
-        "threshold", "liquidity need above which firms run", _REGIME, percent=True, default=False
+        "run_threshold",
+        "liquidity need above which firms run",
+        _REGIME,
+        percent=True,
+        default=False,
     ),
     Output("lending", "expected lending per unit committed", _REGIME, percent=True, default=False),
     Output(
         "run_lending", "lending in a run per unit committed", _REGIME, percent=True, default=False
     ),
-    Output("corner", "whether the fee is at its cap (1) or not (0)", _REGIME, default=False),
+    Output("fee_at_cap", "whether the fee is at its cap (1) or not (0)", _REGIME, default=False),
     Output(
         "late_discount_pays",
         "whether cheaper late draws raise welfare (1) or not (0)",

@@ -128,10 +128,10 @@ def _planner(sweep: Sweeper, point: xr.Dataset) -> Iterator[Claim]:
 
     sample = sweep(
         sample={"method": "sobol", "n": 1024, "seed": 0, "ranges": _AROUND_THE_CALIBRATION},
-        outputs=["funding", "corner", "welfare_gain"],
+        outputs=["funding", "fee_at_cap", "welfare_gain"],
     )
     extra = (sample.funding.sel(regime="planner") - sample.funding.sel(regime="market")).values
-    gain, corner = sample.welfare_gain.values, sample.corner.sel(regime="market").values == 1
+    gain, corner = sample.welfare_gain.values, sample.fee_at_cap.sel(regime="market").values == 1
     for item, points, holds in (
         (
             "At an interior contract the planner funds more and gains",

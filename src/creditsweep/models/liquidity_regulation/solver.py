@@ -32,10 +32,10 @@ _BY_REGIME = (
     "fee",
     "run_probability",
     "welfare",
-    "threshold",
+    "run_threshold",
     "lending",
     "run_lending",
-    "corner",
+    "fee_at_cap",
     "late_discount_pays",
 )
 _BY_POINT = (

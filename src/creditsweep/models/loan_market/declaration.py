@@ -57,9 +57,18 @@ def market_parameters(funding_cost: float) -> tuple[Parameter, ...]:
             sweepable=False,
             ours=True,
         ),
-        Parameter("mass", "mass", 1.0, "mass of borrowers", at_least=0, per_borrower=True),
         Parameter(
-            "risk_weight", "rho", 1.0, "risk weight", percent=True, at_least=0, per_borrower=True
+            "mass", "mass", 1.0, "mass of borrowers", at_least=0, per_borrower=True, ours=True
+        ),
+        Parameter(
+            "risk_weight",
+            "rho",
+            1.0,
+            "risk weight",
+            percent=True,
+            at_least=0,
+            per_borrower=True,
+            ours=True,
         ),
         Parameter(
             "risk_weight_shock",
