@@ -125,14 +125,15 @@ sensitivities:
     conclusions:
       the planner funds more than the market:
         {output: funding, at: {regime: planner}, above: {output: funding, at: {regime: market}}}
-      the optimal factor is below 5%: {output: stable_funding_factor, below: 5%}
+      runs have a probability below 0.5%: {output: run_probability, at: {regime: market}, below: 0.5%}
 
 # `calibrations` estimate parameters from targets: see examples/calibrations.yaml.
 
 comparisons:
   tighter_regulation:
     caption: >-
-      In the first two models banks cannot fail, so fragility is the loss rate on their loans.
+      In the first two models capacity is fixed, so lending falls by construction, and banks cannot
+      fail, so fragility is the loss rate on their loans.
       In the third, commitments are fixed, so more funding raises lending.
     models:
       pass_through:

@@ -131,7 +131,7 @@ def _check(options: argparse.Namespace) -> None:
         points, size = (
             sum(getattr(p, n) for p in result.parts) for n in ("points", "result_bytes")
         )
-        shards = sum(len(part.shards) for part in result.parts)
+        shards = sum(part.shard_count for part in result.parts)
         seconds = result.evaluations * sum(p.points * p.seconds_per_point for p in result.parts)
         cells = (f"{points * result.evaluations:,}", f"{shards:,}", _size(size), duration(seconds))
         rows.append([result.name, *cells])

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -77,6 +79,26 @@ def test_a_search_in_which_nothing_solves_gives_no_estimate():
     assert result.status != 0
     with pytest.raises(creditsweep.ConfigError, match="not the result of a calibration"):
         creditsweep.solve(TOY, start_from=result)
+
+
+@pytest.mark.parametrize(
+    ("name", "preset"),
+    [
+        pytest.param("choi", "reestimated", marks=pytest.mark.xdist_group("bank_risk")),
+        pytest.param("huang", "reestimated", marks=pytest.mark.xdist_group("credit_line_runs")),
+        pytest.param(
+            "mortgages", "stylised_mortgages", marks=pytest.mark.xdist_group("loan_pricing")
+        ),
+    ],
+)
+def test_the_examples_fit_as_well_as_our_presets(name, preset):
+    entry = read_yaml(ROOT / "examples/calibrations.yaml").content["calibrations"][name]
+    result = creditsweep.calibrate(**{**entry, "evaluations": 0}, threads=1, progress=False)
+    targets = json.loads(result.attrs["request"])["targets"].values()
+    point = creditsweep.solve(entry["model"], preset=preset, outputs=[t["output"] for t in targets])
+    fitted = [float(point[t["output"]].sel(t["at"])) for t in targets]
+    loss = (result.weight * ((fitted - result.target) / result["scale"]) ** 2).sum()
+    assert result.loss <= loss < result.start_loss / 2
 
 
 @pytest.mark.parametrize(

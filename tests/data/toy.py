@@ -31,10 +31,10 @@ def wait_while(name):
         time.sleep(0.05)
 
 
-def read_until_held(shard, block, read=Shard.read):
+def read_until_held(shard, name, block, read=Shard.read):
     if block.start:
         wait_while("hold_collect")
-    return read(shard, block)
+    return read(shard, name, block)
 
 
 if STEP == "collect" and cue("hold_collect") is not None:

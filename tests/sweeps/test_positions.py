@@ -60,7 +60,7 @@ def test_any_shards_of_any_design_collect_to_the_right_cells(tmp_path, monkeypat
         reused += plan.points - solved
         earlier, known = [Earlier(plan, shards)], set(every_point(plan))
 
-        monkeypatch.setattr(collect, "_CHUNK_BYTES", int(rng.integers(1, 600)))
+        monkeypatch.setattr(collect, "_CHUNK_BYTES", int(rng.integers(1, 200)))
         counts = collect.collect(plan, shards, folder / "result.nc", repair=None)
         result = xr.load_dataset(folder / "result.nc")
         xr.testing.assert_identical(result, solve_plan(plan, threads=1))

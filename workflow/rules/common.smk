@@ -1,5 +1,6 @@
 # The run that the config asks for, and the lookups that the rules share.
 
+import math
 import sys
 
 from creditsweep.pipeline.launch import open_run
@@ -72,8 +73,14 @@ def replicating(wildcards):
     return Load(120, megabytes=1500)
 
 
-def threads_for(load):
-    return lambda wildcards: load(wildcards).threads
+def solving_threads(wildcards):
+    """Shards that divide evenly among the cores run side by side, and share their start-up."""
+    cores, wanted = workflow.resource_settings.cores, solving(wildcards).threads
+    return min(wanted, cores // math.gcd(cores, part(wildcards).shard_count)) if cores else wanted
+
+
+def calibrating_threads(wildcards):
+    return calibrating(wildcards).threads
 
 
 def memory_for(load):

@@ -97,6 +97,7 @@ def wrap(reference: str, options: Mapping[str, Any]) -> Model:
 
     return replace(
         model,
+        question=_question(model, options),
         outputs=(*_added_outputs(model, options), *model.outputs),
         failures=(_INFEASIBLE, *model.failures),
         solver=partial(_solve, model, options),
@@ -104,6 +105,25 @@ def wrap(reference: str, options: Mapping[str, Any]) -> Model:
         headline=tuple(map(Quantity, _headline(options))),
         figures=None,
     )
+
+
+def _question(model: Model, options: Mapping[str, Any]) -> str:
+    """The search in a sentence, which is the title of its figures."""
+    outputs: dict[str, Any] = {output.name: output for output in model.outputs}
+    outputs |= {n: model.parameter(x["parameter"]) for n, x in options["instruments"].items()}
+
+    def words(which: Any) -> str:
+        if not isinstance(which, dict):
+            return f"{which:g}"
+        return quantities.long_name(outputs[which["output"]].long_name, which)
+
+    limits = [
+        f"{words(constraint)} {relation.replace('_', ' ')} {words(limit)}"
+        for constraint in options["constraints"]
+        for relation, limit in constraint["limits"].items()
+    ]
+    goal = f"{options['goal'].capitalize()} {words(options['objective'])}"
+    return goal + (f", with {' and '.join(limits)}" if limits else "")
 
 
 def _headline(options: Mapping[str, Any]) -> list[str]:

@@ -90,7 +90,7 @@ def side_by_side(result: xr.Dataset) -> Drawn:
     """Lending above fragility, with a column for each model."""
     names = [str(dim).removesuffix("_instrument") for dim in result.coords]
     figure, cells = panels(result.attrs["title"], 2, len(names), sharex="col")
-    figure.set_size_inches(max(6.5, 3.0 * len(names)), 6.8)
+    figure.set_size_inches(max(6.5, 3.2 * len(names)), 6.8)
     for name, column in zip(names, cells.reshape(2, -1).T, strict=True):
         dim = f"{name}_instrument"
         part = result.sortby(dim)
@@ -105,6 +105,7 @@ def side_by_side(result: xr.Dataset) -> Drawn:
         paper = plain(part[dim].attrs["paper"].partition(")")[0], 45)
         column[0].set_title(wrap(plain(name) + (f"\n{paper})" if "(" in paper else ""), 28))
         column[1].set_xlabel(label(part[dim], 28))
+    figure.align_labels()
     subtitle(figure, plain(result.attrs["comment"], 1000))
     drawing.legend_below(figure, cells)
     return Drawn(figure, result.attrs["comment"])

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from creditsweep import drawing
 from creditsweep.drawing import PALETTE, UNSOLVED, label, panels, plain, shown
@@ -24,7 +25,7 @@ def lines(view: View) -> Drawn | None:
     axes = view.axes[:_MOST_AXES]
     if not axes or not view.show:
         return None
-    title, count = _title(view), len(view.show)
+    title, count = plain(view.dataset.attrs["title"], 200), len(view.show)
     if len(axes) == 1:
         figure, cells = _sheet(title, count)
     else:
@@ -41,7 +42,7 @@ def lines(view: View) -> Drawn | None:
             _curves(ax, values, part)
             drawing.mark_calibration(ax, view.dataset[dim])
             ax.set(xlabel=label(part[dim], 26), ylabel=label(values, 26))
-            _scale_if_geometric(ax, "x", part[dim])
+            _tick(ax, "x", part[dim])
             if len(axes) > 1:
                 ax.label_outer()
     free = [*axes[: len(axes) == 1], *([view.rows] if view.rows else [])]
@@ -49,6 +50,7 @@ def lines(view: View) -> Drawn | None:
     if view.rows == "case" and view.dataset.sizes["case"] > _MOST_CASES:
         note += f" The first {_MOST_CASES} cases are drawn."
     subtitle(figure, note)
+    figure.align_labels()
     drawing.legend_below(figure, cells)
     return Drawn(figure, f"Each quantity as one axis varies. {note}")
 
@@ -58,7 +60,7 @@ def maps(view: View) -> Drawn | None:
     if len(view.axes) < 2 or not view.show:
         return None
     x, y = view.axes[:2]
-    figure, cells = _sheet(_title(view), len(view.show), width=4.9)
+    figure, cells = _sheet(plain(view.dataset.attrs["title"], 200), len(view.show), width=4.9)
     for ax, values in zip(cells, view.quantities(view.along(y, x)), strict=True):
         _map(ax, values)
     subtitle(figure, view.holding(x, y))
@@ -90,11 +92,6 @@ def facets(view: View) -> Drawn | None:
     return Drawn(figure, f"{label(parts[0], 200)} over two axes, on one colour scale. {note}")
 
 
-def _title(view: View) -> str:
-    prefix = "Optimal policy: " if view.dataset.attrs.get("kind") == "optimal_policy" else ""
-    return prefix + plain(view.dataset.attrs["title"], 150)
-
-
 def _sheet(title: str, count: int, width: float = 4.2) -> tuple[Figure, Array]:
     """Panels in rows of two."""
     columns, rows = min(count, 2), math.ceil(count / 2)
@@ -107,7 +104,8 @@ def _sheet(title: str, count: int, width: float = 4.2) -> tuple[Figure, Array]:
 
 def _curves(ax: Axes, values: xr.DataArray, part: xr.Dataset) -> None:
     x, y = shown(part[values.dims[0]]), shown(values)
-    marker = "o" if len(x) <= 12 else ""
+    failed = (part["status"] != 0).values.reshape(len(x), -1).any(axis=1)
+    marker = "o" if len(x) <= 12 or (failed.any() and len(x) <= 100) else ""
     if "sample" in values.dims:
         bands = [
             np.percentile(r[r == r], [5, 50, 95]) if (r == r).any() else [np.nan] * 3 for r in y
@@ -123,14 +121,10 @@ def _curves(ax: Axes, values: xr.DataArray, part: xr.Dataset) -> None:
     if (bound := _on_bound(values, part)) is not None and bound.any():
         every = np.broadcast_to(x, y.T.shape).T
         ax.plot(every[bound], y[bound], "s", color=PALETTE[3], ms=5, label="On a bound")
-    failed = (part["status"] != 0).values.reshape(len(x), -1).any(axis=1)
-    if failed.any():
-        edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-        spans = list(zip(edges[:-1][failed], np.diff(edges)[failed], strict=True))
-        words, height = ("No result", 1) if y.ndim == 1 else ("Some points have no result", 0.03)
-        limits, across = ax.get_ylim(), ax.get_xaxis_transform()
-        ax.broken_barh(spans, (0, height), label=words, color=UNSOLVED, lw=0, transform=across)
-        ax.set_ylim(limits)
+    words, height = ("No result", 1) if y.ndim == 1 else ("Some points have no result", 0.03)
+    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
+    for left, right in edges[np.diff(failed, prepend=False, append=False)].reshape(-1, 2):
+        ax.axvspan(left, right, ymax=height, label=words, color=UNSOLVED, lw=0)
 
 
 def _on_bound(values: xr.DataArray, part: xr.Dataset) -> Array | None:
@@ -142,11 +136,15 @@ def _on_bound(values: xr.DataArray, part: xr.Dataset) -> Array | None:
 def _map(ax: Axes, values: xr.DataArray, **options: Any) -> None:
     drawing.heat_map(ax, values, **options)
     for which, dim in zip("yx", values.dims, strict=True):
-        _scale_if_geometric(ax, which, values[dim])
+        _tick(ax, which, values[dim])
 
 
-def _scale_if_geometric(ax: Axes, which: str, axis: xr.DataArray) -> None:
+def _tick(ax: Axes, which: str, axis: xr.DataArray) -> None:
+    """A few ticks, on a log scale if the values are evenly spaced on one."""
     x = shown(axis)
     if len(x) > 2 and x[0] > 0 and x[-1] > 8 * x[0] and np.ptp(np.diff(np.log(x))) < 1e-6:
         half = math.sqrt(x[1] / x[0])
         ax.set(**{f"{which}scale": "log", f"{which}lim": (x[0] / half, x[-1] * half)})
+    else:
+        ticks = MaxNLocator(5, steps=[1, 2, 5, 10], integer=axis.dtype.kind == "i")
+        getattr(ax, f"{which}axis").set_major_locator(ticks)

@@ -1,5 +1,6 @@
 """One job of the workflow: `python -m creditsweep.pipeline STEP OUTPUT THREADS`."""
 
+import gc
 import os
 import sys
 
@@ -13,6 +14,7 @@ if __name__ == "__main__":
     # Each file has one writer, and many network file systems have no locks.
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     os.environ["MPLBACKEND"] = "agg"
+    gc.set_threshold(100_000)  # importing the libraries takes a fifth less time
     step, output, threads = sys.argv[1:]
     try:
         (getattr(solving, step, None) or getattr(presenting, step))(output, int(threads))
@@ -25,3 +27,4 @@ if __name__ == "__main__":
             f"creditsweep: could not write '{output}': {error}. Check the disk's free space and "
             "permissions, then run again. Finished shards and earlier results are kept."
         )
+    gc.freeze()  # and a last collection of all their objects would serve nothing

@@ -69,6 +69,11 @@ class Part:
     threaded: bool
 
     @property
+    def shard_count(self) -> int:
+        """The number of shards."""
+        return math.ceil(self.points / self.shard_size)
+
+    @property
     def shards(self) -> list[str]:
         """The shards' files, in order."""
         starts = range(0, self.points, self.shard_size)

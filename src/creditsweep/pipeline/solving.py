@@ -52,20 +52,24 @@ def solve(output: str, threads: int) -> None:
     """Write a shard, solving only the points that no earlier shard has."""
     from creditsweep.sweeps.plan import Plan
     from creditsweep.sweeps.reuse import Earlier, solve_shard
+    from creditsweep.sweeps.shards import points_in
 
     path = Path(output)
     name, current = _read_plan(path.parent)
+    points = points_in(path)
     earlier = []
     for folder in sorted(Path(WORK).glob(f"entries/*/{current.basis}-*")):
-        if shards := [shard for shard in folder.glob("*.shard") if shard != path]:
+        shards = [shard for shard in folder.glob("*.shard") if shard != path]
+        if folder == path.parent:  # only shards of another size can hold these points
+            shards = [s for s in shards if _overlap(points_in(s), points)]
+        if shards:
             with suppress(OSError, ValueError):  # its plan is lost, so its points are unknown
                 stored = json.loads((folder / "plan.json").read_text())["plan"]
                 stored["reference"] = current.reference  # the same code, wherever it lay then
                 earlier.append(Earlier(Plan.from_dict(stored), shards))
-    start, stop = map(int, path.stem.split("-"))
-    title = f"{name}, points {start:,} to {stop:,}"
-    solved = solve_shard(current, path, threads, earlier, Progress(title, stop - start))
-    print(f"{title}: {solved:,} solved, {stop - start - solved:,} reused")
+    title = f"{name}, points {points.start:,} to {points.stop:,}"
+    solved = solve_shard(current, path, threads, earlier, Progress(title, len(points)))
+    print(f"{title}: {solved:,} solved, {len(points) - solved:,} reused")
 
 
 def collect(output: str, threads: int) -> None:
@@ -117,6 +121,10 @@ def publish(output: str, threads: int) -> None:
     withdraw_receipts(output)
     os.replace(finished, result.dataset)
     write_text(Path(output), outcome)
+
+
+def _overlap(one: range, other: range) -> bool:
+    return one.start < other.stop and other.start < one.stop
 
 
 def _read_plan(folder: Path) -> tuple[str, Plan]:

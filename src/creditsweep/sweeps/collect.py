@@ -70,19 +70,18 @@ def _copy(shard: Shard, file: Any, plan: Plan) -> Any:
         return None
     shape, codes = tuple(plan.sizes.values()), len(plan.model.statuses)
     counts, total = np.zeros(codes, np.int64), 0
-    for chunk in _chunks(shard.points, shape, _CHUNK_BYTES // shard.record.itemsize):
-        records = shard.read(chunk)
-        total += checksum(records)
-        with np.errstate(invalid="ignore"):
-            status = records["status"].astype(np.int8)
-        counts += np.bincount(status.view(np.uint8), minlength=codes)[:codes]
-        done = 0
-        for slab in slabs(shape, chunk.start, chunk.stop):
-            sizes = tuple(side.stop - side.start for side in slab)
-            part = slice(done, done := done + math.prod(sizes))
-            for name, own in plan.problem.shapes.items():
-                values = status if name == "status" else records[name]
-                file[name][(*slab, ...)] = np.ascontiguousarray(values[part]).reshape(sizes + own)
+    for name, own in plan.problem.shapes.items():
+        for chunk in _chunks(shard.points, shape, _CHUNK_BYTES // (8 * math.prod(own))):
+            values = shard.read(name, chunk)
+            total += checksum(values)
+            if name == "status":
+                with np.errstate(invalid="ignore"):  # damage shows in the checksum
+                    values = values.astype(np.int8)
+                counts += np.bincount(values.view(np.uint8), minlength=codes)[:codes]
+            for slab in slabs(shape, chunk.start, chunk.stop):
+                sizes = tuple(side.stop - side.start for side in slab)
+                part, values = np.split(values, [math.prod(sizes)])
+                file[name][(*slab, ...)] = part.reshape(sizes + own)
     return counts if shard.matches(total) else None
 
 

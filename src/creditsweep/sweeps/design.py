@@ -76,14 +76,12 @@ def _draws(sample: Mapping[str, Any]) -> Array:
 
 def columns_at(factors: Sequence[Factor], positions: Array) -> dict[str, Array]:
     """The swept values at flat positions. The last factor varies fastest."""
-    if not factors:
-        return {}
-    indices = np.unravel_index(positions, [factor.size for factor in factors])
-    return {
-        name: column[index]
-        for factor, index in zip(factors, indices, strict=True)
-        for name, column in factor.columns.items()
-    }
+    columns = {}
+    for factor in reversed(factors):
+        rest = positions // factor.size  # several times faster than divmod or unravel_index
+        index, positions = positions - rest * factor.size, rest
+        columns |= {name: column.take(index) for name, column in factor.columns.items()}
+    return columns
 
 
 def slabs(shape: Sequence[int], start: int, stop: int) -> Iterator[tuple[slice, ...]]:

@@ -109,6 +109,10 @@ class Problem:
 
     def solve(self, columns: Mapping[str, Array], size: int) -> dict[str, Array]:
         """The results at `size` points."""
+        return solve_batch(self.batch(columns, size))
+
+    def batch(self, columns: Mapping[str, Array], size: int) -> Batch:
+        """What the solver is given for `size` points."""
         points = np.empty(size, self.model.record_type())
         borrowers = np.empty((size, len(self.setup.borrowers)), self.model.record_type(True))
         values = self.values(columns)
@@ -117,7 +121,7 @@ class Problem:
             if slot.borrower:
                 records = borrowers[:, self.setup.borrowers.index(slot.borrower)]
             records[slot.parameter.symbol] = values[slot.name]
-        return solve_batch(Batch(self.model, self.setup, points, borrowers, self.coordinates))
+        return Batch(self.model, self.setup, points, borrowers, self.coordinates)
 
     def empty(self, size: int) -> dict[str, Array]:
         """Arrays for the results at `size` points, not yet filled."""

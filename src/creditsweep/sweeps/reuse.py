@@ -12,7 +12,7 @@ import numpy as np
 
 from creditsweep.model import Array
 from creditsweep.sweeps.plan import Plan
-from creditsweep.sweeps.shards import Shard, store
+from creditsweep.sweeps.shards import Shard
 
 Values = Mapping[str, Array | float]  # by slot
 
@@ -51,16 +51,17 @@ class Earlier:
             positions = positions * len(keys) + order[index]
         return np.where(found, positions, -1)
 
-    def copy(self, values: Values, records: Array, missing: Array) -> None:
-        """Fill the missing records that this plan has, and mark them as no longer missing."""
-        positions = self.positions(values, len(records))
+    def copy(self, values: Values, results: Mapping[str, Array], missing: Array) -> None:
+        """Fill the missing results that this plan has, and mark them as no longer missing."""
+        positions = self.positions(values, len(missing))
         low, high = positions.min(initial=2**62, where=positions >= 0), positions.max()
         for shard in self.shards:
             start, stop = shard.points.start, shard.points.stop
             if start <= high and low < stop:
                 here = missing & (start <= positions) & (positions < stop)
                 if here.any() and self._is_intact(shard):
-                    records[here] = shard.take(positions[here])
+                    for name, array in results.items():
+                        array[here] = shard.take(name, positions[here])
                     missing[here] = False
 
     def _is_intact(self, shard: Shard) -> bool:
@@ -80,20 +81,23 @@ def solve_shard(
     """Write one shard, and return how many of its points had to be solved."""
     problem, sources, solved = plan.problem, list(earlier), []
 
-    def fill(block: range, records: Array) -> None:
+    def results(block: range) -> dict[str, Array]:
         columns = plan.columns(np.arange(block.start, block.stop))
-        missing = np.ones(len(block), bool)
+        found, missing = problem.empty(len(block)), np.ones(len(block), bool)
         for source in sources:
             if missing.any():
-                source.copy(problem.values(columns), records, missing)
-        if count := int(missing.sum()):
-            where = slice(None) if count == len(block) else missing
-            new = {name: column[where] for name, column in columns.items()}
-            store(records, where, problem.solve(new, count))
-        solved.append(count)
+                source.copy(problem.values(columns), found, missing)
+        solved.append(count := int(missing.sum()))
+        if count == len(block):
+            found = problem.solve(columns, count)
+        elif count:
+            new = {name: column[missing] for name, column in columns.items()}
+            for name, values in problem.solve(new, count).items():
+                found[name][missing] = values
         advance(len(block))
+        return found
 
-    Shard(path, problem).write(fill, threads)
+    Shard(path, problem).write(results, threads)
     return sum(solved)
 
 

@@ -1,0 +1,71 @@
+"""The manual's examples run and print what they say, and its generated parts are current."""
+
+import re
+import runpy
+import shlex
+
+import pytest
+
+from creditsweep.pipeline.config import Source
+from creditsweep.pipeline.planning import plan_run
+from project import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), ROOT / "results/README.md"]
+REFERENCE = [page for page in ROOT.glob("docs/*.md") if page.stem != "tutorial"]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.fixture
+def run_python(project, monkeypatch, capsys):
+    """Run a page's Python. A comment on a line of its own is what the code prints."""
+    monkeypatch.chdir(project.folder)
+
+    def run(page):
+        for code in blocks(page, "python"):
+            exec(code, {"__name__": "example"})
+            assert capsys.readouterr().out.splitlines() == re.findall(r"^# (.*)", code, re.M)
+
+    return run
+
+
+def test_the_readme(project, run_python):
+    project.run("results/funding_floor.nc")
+    run_python(ROOT / "README.md")
+
+
+@pytest.mark.xdist_group("bank_risk")
+def test_the_tutorial(project, run_python):
+    page = ROOT / "docs/tutorial.md"
+    (project / "config.yaml").write_text(*blocks(page, "yaml"))
+    for line in "".join(blocks(page, "sh")).splitlines():
+        project.command(*shlex.split(line))
+    run_python(page)
+    assert (project / "results/figures/capital/requirement.png").exists()
+    assert len((project / "capital.csv").read_text().splitlines()) == 61
+
+
+@pytest.mark.parametrize("page", sorted(REFERENCE), ids=lambda page: page.stem)
+def test_the_reference_pages(project, run_python, page):
+    run_python(page)
+    for text in blocks(page, "yaml"):
+        (project / "config.yaml").write_text(text)
+        assert plan_run(Source([project / "config.yaml"])).results
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+                anchors = [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+                assert anchor in anchors, f"{page.name}: {path}#{anchor}"
+
+
+def test_generated_files_are_current():
+    for path, text in runpy.run_path(str(ROOT / "docs/generate.py"))["declared"]().items():
+        assert path.read_text("utf-8") == text, f"{path.name} is out of date: run `make docs`"
