@@ -97,7 +97,7 @@ def test_the_path_from_low_capital_matches():
 @pytest.mark.parametrize("case", REFERENCE["two_period"])
 def test_the_two_period_economy_matches(case):
     keys = [key for key in case if key not in ("theta", "xi")]
-    names = ["two_period_{}" + OUTPUTS.get(key, key) for key in keys]
+    names = ["two_period_" + OUTPUTS.get(key, key) for key in keys]
     result = creditsweep.solve(
         "bank_risk", liability_share=case["theta"], recovery_rate=case["xi"], outputs=names
     )

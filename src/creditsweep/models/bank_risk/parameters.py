@@ -49,7 +49,7 @@ PARAMETERS = (
     Parameter("discount_factor", "beta", 0.99, "discount factor per year", above=0, below=1),
     Parameter("funding_cost", "Rf", 1.01, "gross deposit rate per year", above=0),
     Parameter("issuance_cost_scale", "scale", 1000.0,
-              "scale of equity issuance (larger is cheaper)", units=MONEY, above=0, ours=True),
+              "scale of cheap equity issuance", units=MONEY, above=0, ours=True),
     Parameter("recovery_rate", "xi", 0.8, "share of assets recovered in bank default",
               percent=True, at_least=0, at_most=1),
     Parameter("endowment", "omega", 2932.0, "household endowment per year", units=MONEY, above=0),

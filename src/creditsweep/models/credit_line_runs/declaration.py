@@ -14,7 +14,7 @@ def _function(name: str, long_name: str, percent: bool = True) -> Output:
     return Output(name, long_name, ("state", "equity"), percent=percent, default=False)
 
 
-# `measures` fills each of these four groups in the order given here.
+# `moments` fills each of these four groups in the order given here.
 MEANS = (
     Output("credit_growth", "mean credit growth per quarter", _STATE, percent=True),
     Output("equity_ratio", "mean equity over credit", _STATE, percent=True),

@@ -1,6 +1,7 @@
 """The model's side of the paper's Figures 6 to 14, and the figures of a user's sweep."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import seaborn as sns
@@ -10,7 +11,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE, label, shown
+from creditsweep.drawing import PALETTE, Slices, capitalised, label, shown
 from creditsweep.exhibits import PaperFigure, Sweeper, SweepFigure
 from creditsweep.models.credit_line_runs.declaration import MODEL, PATHS
 from creditsweep.models.credit_line_runs.published import REQUIREMENT, TABLE_3, TAXES, economy
@@ -22,7 +23,6 @@ _KINDS = [PALETTE[9], PALETTE[1], "0.15", PALETTE[8], "0.55", "0.85", PALETTE[2]
 _KINDS += [PALETTE[0], PALETTE[5]]
 _MOST_PANELS = 6
 _MOST_CURVES = 5
-_MOST_CELLS = 300  # along one side of a map
 
 
 def _loans_and_credit(sweep: Sweeper) -> Figure:
@@ -89,8 +89,7 @@ def _sensitivity(parameter: str, sweep: Sweeper) -> Figure:
         ax.plot(changes, shown(result[output].sel(state=state)), label="Our solution")
         ax.axhline(float(published), color=PALETTE[1], ls="--", lw=1.2, label="The paper's value")
         ax.axvline(0, color="0.35", ls=":", lw=1.2, label="Our estimate")
-        for change in changes[result.status.values != 0]:
-            ax.axvspan(change - 0.5, change + 0.5, color=drawing.UNSOLVED, lw=0, label="No result")
+        drawing.shade_unsolved(ax, changes, result.status.values != 0)
         ax.set(xlabel="Change in the parameter's size (%)", ylabel=item, xlim=(-20, 20))
     handles, labels = axes[0].get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
@@ -99,99 +98,74 @@ def _sensitivity(parameter: str, sweep: Sweeper) -> Figure:
     return figure
 
 
-def _grid_axes(result: xr.Dataset) -> list[str]:
-    """The swept parameters, longest first; none unless the sweep is a plain grid."""
-    axes = [str(d) for d in result.status.dims]
-    if not all("calibration" in result[d].attrs for d in axes):
-        return []
-    return sorted((d for d in axes if result.sizes[d] > 1), key=lambda d: -result.sizes[d])
-
-
-def _hold_others(result: xr.Dataset, free: list[str]) -> tuple[xr.Dataset, str]:
-    """The result with its other axes nearest the calibration, and a line that says where."""
-    nearest = {
-        d: int(np.abs(result[d].values - result[d].attrs["calibration"]).argmin())
-        for d in result.status.dims
-        if d not in free
-    }
-    part = result.isel(nearest).sortby(free)
-    held = ", ".join(f"{d} = {float(part[d]):g}" for d in nearest)
-    return part, f"\nat {held}" if held else ""
-
-
-def _spread(size: int, most: int) -> list[int]:
-    return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()
-
-
-def _value(axis: xr.DataArray) -> str:
-    return f"{float(shown(axis)):.4g}" + ("%" if drawing.scale(axis) == 100 else "")
+def _longest_first(slices: Slices) -> list[str]:
+    return sorted(slices.axes, key=lambda dim: -slices.dataset.sizes[dim])
 
 
 def _equilibria(result: xr.Dataset) -> Figure | None:
     """Where the equilibrium has cuts, where it has none, and why there is none elsewhere."""
-    free = _grid_axes(result)[:3]
-    if len(free) < 2 or "largest_cut" not in result:
+    slices = Slices(result)
+    if len(slices.axes) < 2 or slices.rows == "sample" or "largest_cut" not in result:
         return None
-    part, held = _hold_others(result[["status", "largest_cut"]], free)
-    y, x, *panel = free
-    part = part.isel({d: _spread(part.sizes[d], _MOST_CELLS) for d in (y, x)})
-    maps = [part]
-    if panel:
-        maps = [part.isel({panel[0]: i}) for i in _spread(part.sizes[panel[0]], _MOST_PANELS)]
-
+    y, x, *facet = _longest_first(slices)[:3]
+    places = [{dim: i} for dim in facet for i in slices.spread(dim, _MOST_PANELS)] or [{}]
     names = ["Equilibrium without cuts", "Equilibrium with cuts"]
     names += [f"No result: {status.name.replace('_', ' ')}" for status in MODEL.failures]
-    columns = 2 if len(maps) == 4 else min(len(maps), 3)
-    title = "Where there is an equilibrium, and whether lines are cut" + held
-    figure, axes = drawing.panels(title, -(-len(maps) // columns), columns)
-    for ax in axes[len(maps) :]:
-        ax.set_axis_off()
+    shading: dict[str, Any] = {
+        "cmap": ListedColormap(_KINDS),
+        "vmin": -0.5,
+        "vmax": len(_KINDS) - 0.5,
+    }
+    title = "Where there is an equilibrium, and whether lines are cut"
+    figure, axes = drawing.sheet(title, len(places))
     found: set[int] = set()
-    for ax, cells in zip(axes, maps, strict=False):
-        status, cut = (cells[name].transpose(y, x).values for name in ("status", "largest_cut"))
-        kind = xr.DataArray(
-            np.where(status, status + 1, cut > 0), {y: cells[y], x: cells[x]}, (y, x)
-        )
-        found.update(kind.values.flat)
-        shading = {"cmap": ListedColormap(_KINDS), "vmin": -0.5, "vmax": len(_KINDS) - 0.5}
-        drawing.heat_map(ax, kind, colour_bar=False, **shading)
-        if panel:
-            at = cells[panel[0]]
-            ax.set_title(drawing.wrap(f"{at.long_name.capitalize()}: {_value(at)}", 44))
-            if not np.isclose(at, at.calibration):
-                for star in list(ax.lines):
-                    star.remove()
+    for ax, place in zip(axes, places, strict=True):
+        cells = slices.along(y, x, **place)
+        status = cells.status.values
+        kind = cells.status.copy(data=np.where(status, status + 1, cells.largest_cut.values > 0))
+        found.update(np.unique(kind))
+        star = all(slices.is_calibrated(dim, i) for dim, i in place.items())
+        drawing.heat_map(ax, kind, colour_bar=False, star=star, **shading)
+        ax.set_xlabel(label(cells[x], 46))
+        for dim, i in place.items():
+            ax.set_title(drawing.wrap(capitalised(slices.setting(dim, i)), 46))
     for code in sorted(found):
         axes[0].fill([], [], color=_KINDS[code], label=names[code])
-    drawing.legend_below(figure, axes, columns=max(columns, 2))
+    drawing.subtitle(figure, slices.holding(y, x, *facet))
+    drawing.legend_below(figure, axes, columns=3 if len(places) > 1 else 2)
     return figure
 
 
 def _bad_spell(result: xr.Dataset) -> Figure | None:
-    """The response to a bad spell at a few values of the longest axis."""
-    free = _grid_axes(result)[:1]
+    """The response to a bad spell at a few solved points of the longest axis, or of the cases."""
+    slices = Slices(result)
     outputs = [output.name for output in PATHS if output.name in result]
-    if not outputs or (result.status.size > 1 and not free):
+    if not outputs or result.sizes.get("period", 0) < 2 or slices.rows == "sample":
         return None
-    if free:
-        part, held = _hold_others(result[["status", *outputs]], free)
-        chosen = [part.isel({free[0]: i}) for i in _spread(part.sizes[free[0]], _MOST_CURVES)]
-        curves = {_value(point[free[0]]): point for point in chosen}
-        held = f", by {result[free[0]].long_name}{held}"
+    dim = slices.rows or next(iter(_longest_first(slices)), None)
+    title = "A bad spell after long good times"
+    if dim:
+        line = slices.along(dim)
+        solved = np.flatnonzero(line.status.values == 0)
+        points = [line.isel({dim: i}) for i in solved[drawing.spread(len(solved), _MOST_CURVES)]]
+        title += f", by {line[dim].long_name}"
+        note = slices.holding(dim)
+        if failed := line.sizes[dim] - len(solved):
+            note += f" {failed:,} of {line.sizes[dim]:,} points have no result, and are left out."
     else:
-        curves, held = {"": result.isel(dict.fromkeys(result.status.dims, 0))}, ""
-    if all(point.status != 0 for point in curves.values()):
+        point, note = slices.along(), slices.holding()
+        points = [point] if point.status == 0 else []
+    if not points:
         return None
-    rows = 2 if len(outputs) == 4 else 1
-    title = "A bad spell after long good times" + held
-    figure, axes = drawing.panels(title, rows, len(outputs) // rows)
-    colours = sns.color_palette("viridis", len(curves))
+    figure, axes = drawing.sheet(title, len(outputs))
+    colours = sns.color_palette("viridis", len(points))
     for ax, output in zip(axes, outputs, strict=True):
-        for colour, (name, point) in zip(colours, curves.items(), strict=True):
-            text = name if point.status == 0 else f"{name} (no result)"
+        for colour, point in zip(colours, points, strict=True):
+            text = drawing.value(point[dim]) if dim else ""
             ax.plot(result.period, shown(point[output]), color=colour, label=text)
         ax.set(xlabel=label(result.period, 46), ylabel=label(result[output], 28))
-    drawing.legend_below(figure, axes, columns=_MOST_CURVES)
+    drawing.subtitle(figure, note)
+    drawing.legend_below(figure, axes, columns=_MOST_CURVES if dim != "case" else 2)
     return figure
 
 

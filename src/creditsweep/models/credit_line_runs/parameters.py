@@ -11,7 +11,7 @@ _INTERIOR: dict[str, Any] = {"percent": True, "above": 0, "below": 1}
 _POLICY = (
     Parameter("commitment_tax", "tau", 0.0, "tax on each unit of credit cut", **_SHARE),
     Parameter("leverage_requirement", "e_req", 0.0, "required equity over credit", **_SHARE),
-    Parameter("commitment", "commit", 0, "bank commits to its cuts in advance", type="switch"),
+    Parameter("commitment", "commit", 0, "whether the bank commits in advance", type="switch"),
 )
 
 _SHOCKS = (
@@ -58,7 +58,12 @@ _BANK = (
         "credit_adjustment_cost", "mu", 0.128, "cost of adjusting credit", above=0, ours=True
     ),
     Parameter(
-        "deposit_cost", "gamma", 0.00778, "non-interest cost of deposits", above=0, ours=True
+        "deposit_cost",
+        "gamma",
+        0.00778,
+        "non-interest cost of deposits per quarter",
+        above=0,
+        ours=True,
     ),
     Parameter(
         "lowest_issuance",

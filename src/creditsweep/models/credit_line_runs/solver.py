@@ -10,7 +10,7 @@ from creditsweep.models.credit_line_runs.declaration import FUNCTIONS, MEANS, MO
 from creditsweep.models.credit_line_runs.equations import BAD
 from creditsweep.models.credit_line_runs.grid import equity_grid
 from creditsweep.models.credit_line_runs.iteration import find_equilibrium
-from creditsweep.models.credit_line_runs.measures import fill_functions, fill_moments, fill_paths
+from creditsweep.models.credit_line_runs.moments import fill_functions, fill_moments, fill_paths
 from creditsweep.models.credit_line_runs.strategies import (
     distribution,
     evaluate,

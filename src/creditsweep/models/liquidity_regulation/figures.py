@@ -1,28 +1,19 @@
 """The counterparts of the paper's Figures 2, 3 and 4, and the figures of a user's sweep."""
 
-from typing import Any
-
 import numpy as np
 import seaborn as sns
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE, label, shown
+from creditsweep.drawing import PALETTE, REGIMES, Slices, label, shown
 from creditsweep.exhibits import PaperFigure, Sweeper, SweepFigure
-from creditsweep.model import Array
 from creditsweep.models.liquidity_regulation.published import FIGURE_4
 from creditsweep.models.liquidity_regulation.subgame import break_even
 
-_REGIMES: dict[str, dict[str, Any]] = {
-    "market": {"color": PALETTE[0], "label": "Market"},
-    "planner": {"color": PALETTE[1], "label": "Planner", "ls": "--"},
-    "regulated": {"color": PALETTE[2], "label": "Regulated", "ls": "-."},
-}
 _FUNDING = "Pre-arranged funding per unit committed (%)"
 _LATE_DISCOUNT = 0.025
-_MOST_DOTS = 20_000
+_FEWEST_DOTS, _MOST_DOTS = 20, 20_000
 
 
 def _drawdowns(sweep: Sweeper) -> Figure:
@@ -81,7 +72,7 @@ def _welfare(sweep: Sweeper) -> Figure:
         sns.lineplot(x=100 * funding, y=scale * (welfare - origin), color="0.3", ax=ax)
         for regime, marker in (("market", "o"), ("planner", "D")):
             at = point.sel(regime=regime)
-            style = {**_REGIMES[regime], "ls": "", "marker": marker, "ms": 7}
+            style = {**REGIMES[regime], "ls": "", "marker": marker, "ms": 7}
             ax.plot(shown(at.funding), scale * (at.welfare.values - origin), **style)
         ax.set(title=title, xlabel=_FUNDING, ylabel=name)
     drawing.legend_below(figure, axes)
@@ -91,59 +82,48 @@ def _welfare(sweep: Sweeper) -> Figure:
 def _fire_sales(sweep: Sweeper) -> Figure:
     result = sweep(grid=FIGURE_4).sel(regime=["market", "planner"])
     title = "Fire sales open a gap between the market and the planner"
-    return _along(result, "fire_sale_slope", ["funding", "welfare", "welfare_gain"], title, rows=1)
+    return _along(result, "fire_sale_slope", ["funding", "welfare", "welfare_gain"], title)
 
 
 def _regimes(result: xr.Dataset) -> Figure | None:
     """The regimes along the floor, or else the longest axis, with other axes near calibration."""
-    axes = [str(d) for d in result.status.dims if "calibration" in result[d].attrs]
-    lines = [d for d in axes if result.sizes[d] > 1]
-    if not lines or len(axes) < result.status.ndim:
+    slices = Slices(result)
+    if not slices.axes or slices.rows == "sample":
         return None
-    axis = "funding_floor" if "funding_floor" in lines else max(lines, key=result.sizes.__getitem__)
+    axis = max(slices.axes, key=lambda dim: (dim == "funding_floor", result.sizes[dim]))
     gain = "regulated_welfare_gain" if axis == "funding_floor" else "welfare_gain"
     outputs = [name for name in ("funding", "fee", "run_probability", gain) if name in result]
-    nearest = {
-        d: int(np.abs(result[d].values - result[d].attrs["calibration"]).argmin())
-        for d in axes
-        if d != axis
-    }
-    line = result.isel(nearest).sortby(axis)
-    if not outputs or (line.status != 0).all():
+    line = slices.along(axis)
+    if not outputs or "regime" not in result.dims or (line.status == 0).sum() < 2:
         return None
-    title = "The market, the planner and the regulated bank"
-    if nearest:
-        title += "\nat " + ", ".join(f"{d} = {float(line[d]):g}" for d in nearest)
-    return _along(line, axis, outputs, title, rows=2 if len(outputs) == 4 else 1)
+    figure = _along(line, axis, outputs, "The market, the planner and the regulated bank")
+    drawing.subtitle(figure, slices.holding(axis))
+    return figure
 
 
-def _along(line: xr.Dataset, axis: str, outputs: list[str], title: str, rows: int) -> Figure:
-    figure, axes = drawing.panels(title, rows, len(outputs) // rows)
+def _along(line: xr.Dataset, axis: str, outputs: list[str], title: str) -> Figure:
+    figure, axes = drawing.sheet(title, len(outputs))
     x = shown(line[axis])
     marker = "o" if len(x) < 12 else ""
     for ax, name in zip(axes, outputs, strict=True):
         if "regime" in line[name].dims:
             for regime in line.regime.values:
-                ax.plot(x, shown(line[name].sel(regime=regime)), marker=marker, **_REGIMES[regime])
+                ax.plot(x, shown(line[name].sel(regime=regime)), marker=marker, **REGIMES[regime])
         else:
             ax.plot(x, shown(line[name]), marker=marker, color="0.3")
             ax.ticklabel_format(axis="y", scilimits=(-3, 3))
-        _shade_unsolved(ax, x, line.status.values != 0)
+        drawing.shade_unsolved(ax, x, line.status.values != 0)
         drawing.mark_calibration(ax, line[axis])
         ax.set(xlabel=label(line[axis], 46), ylabel=label(line[name], 30))
     drawing.legend_below(figure, axes, columns=5)
     return figure
 
 
-def _shade_unsolved(ax: Axes, x: Array, unsolved: Array) -> None:
-    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    for start, end in np.flatnonzero(np.diff(unsolved, prepend=False, append=False)).reshape(-1, 2):
-        ax.axvspan(edges[start], edges[end], color=drawing.UNSOLVED, lw=0, label="No result")
-
-
 def _shortfall(result: xr.Dataset) -> Figure | None:
     """The market's funding against what the planner would add, for any design."""
-    if "funding" not in result or result.status.size < 2:
+    if "funding" not in result or not {"market", "planner"} <= set(
+        result.indexes.get("regime", ())
+    ):
         return None
     # Thin the longest axis until the rest is small enough to read from disk and to draw.
     sizes = dict(result.status.sizes)
@@ -154,14 +134,15 @@ def _shortfall(result: xr.Dataset) -> Figure | None:
     funding = result.funding.thin(strides).load()
     market, planner = (shown(funding.sel(regime=r)).ravel() for r in ("market", "planner"))
     solved = np.isfinite(market)
-    if not solved.any():
+    if len(np.unique(market[solved])) < _FEWEST_DOTS:
         return None
     figure, (ax,) = drawing.panels("How far the market's funding falls short of the planner's")
     dots = {"s": 24 if solved.sum() < 300 else 7, "alpha": 0.6, "linewidth": 0, "rasterized": True}
     sns.scatterplot(x=market[solved], y=(planner - market)[solved], color=PALETTE[0], ax=ax, **dots)
+    drawn = f"{solved.sum():,} of {result.status.size:,} points are drawn."
+    failed = f"{(~solved).sum():,} more would be, but have no result."
+    drawing.subtitle(figure, drawn if solved.all() else f"{drawn} {failed}")
     ax.set(
-        title=f"{solved.size:,} of {result.status.size:,} points; "
-        f"{(~solved).sum():,} of these have no result",
         xlabel="Market's funding per unit committed (%)",
         ylabel="Planner's extra funding\n(percentage points)",
     )

@@ -4,18 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE, label, plain, shown
+from creditsweep.drawing import DASHES, PALETTE, Slices, capitalised, label, plain, shown
 from creditsweep.exhibits import Sweeper, SweepFigure
 from creditsweep.models.loan_market.experiments import BANKS, FUNDING_SHOCKS
 
 _TYPE_COLOURS = [PALETTE[k] for k in (0, 3, 2, 4, 8, 9, 5, 6)]
-_TYPE_DASHES = ("-", "--", "-.", ":")
 _PATHS = (
     "excess_premium",
     "lending_change",
@@ -24,15 +22,15 @@ _PATHS = (
     "rate",
     "loss_rate",
 )
-_MOST_VALUES = 500
+_MOST_PANELS = 6
 
 
 def lines(ax: Axes, x: xr.DataArray, y: xr.DataArray, suffix: str = "", **style: Any) -> None:
     """Draw y against x and label the axes. Each of the first eight borrower types gets a line."""
     if "borrower" in y.dims:
         for j, name in enumerate(y.borrower.values[: len(_TYPE_COLOURS)]):
-            text = plain(name[:1].upper() + name[1:], 30) + suffix
-            own = {"color": _TYPE_COLOURS[j], "ls": _TYPE_DASHES[j % 4], "label": text}
+            text = plain(capitalised(name), 30) + suffix
+            own = {"color": _TYPE_COLOURS[j], "ls": DASHES[j % 4], "label": text}
             ax.plot(shown(x), shown(y.isel(borrower=j)), **{**own, **style})
     else:
         ax.plot(shown(x), shown(y), **{"color": "0.2", **style})
@@ -52,10 +50,10 @@ def change(values: xr.DataArray, long_name: str, **origin: float) -> xr.DataArra
 
 def crisis(result: xr.Dataset, title: str, outputs: Sequence[str]) -> tuple[Figure, list[Axes]]:
     """A panel for each of some paths of one point, three to a row."""
-    figure, axes = _panels(title, len(outputs))
+    figure, axes = drawing.sheet(title, len(outputs))
     for ax, name in zip(axes, outputs, strict=True):
         lines(ax, result.period, result[name], marker="o" if len(result.period) < 3 else "")
-    return figure, axes
+    return figure, list(axes)
 
 
 def offers(sweep: Sweeper, title: str, premium: float, **entry: Any) -> tuple[Figure, list[Axes]]:
@@ -85,7 +83,7 @@ def offers(sweep: Sweeper, title: str, premium: float, **entry: Any) -> tuple[Fi
             style = {"color": "0.2", "ls": dashes, "label": f"Rate schedule, {text}"}
             ax.plot(near.relative_loan * at.loan, near.credit_surface, **style)
             ax.plot(at.loan, at.rate, "o", color=PALETTE[3], zorder=3, label="Contract")
-        ax.set(title=name.capitalize(), xlabel=label(result.loan))
+        ax.set(title=capitalised(name), xlabel=label(result.loan))
     axes[0].set_ylabel(label(result.rate))
     return figure, list(axes)
 
@@ -105,60 +103,34 @@ def funding_costs(sweep: Sweeper) -> Figure:
     return figure
 
 
-def _panels(title: str, count: int, **options: Any) -> tuple[Figure, list[Axes]]:
-    columns = 2 if count == 4 else min(count, 3)
-    figure, axes = drawing.panels(title, -(-count // columns), columns, **options)
-    for spare in axes[count:]:
-        spare.remove()
-    return figure, list(axes[:count])
-
-
-def _held(result: xr.Dataset) -> dict[str, int]:
-    """The position along each axis that is nearest the calibration, or else the middle one."""
-    held = {}
-    for dim in map(str, result.status.dims):
-        axis = result[dim]
-        if "calibration" in axis.attrs:
-            held[dim] = int(np.abs(axis.values - axis.attrs["calibration"]).argmin())
-        else:
-            held[dim] = 0 if dim in ("sample", "case") else len(axis) // 2
-    return held
-
-
-def _where(result: xr.Dataset, held: dict[str, int]) -> str:
-    settings = [f"{dim}={plain(_short(result[dim].values[k]))}" for dim, k in held.items()]
-    return "\n" + drawing.wrap("at " + ", ".join(settings), 80) if settings else ""
-
-
-def _short(value: object) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
 def _crisis_of_sweep(result: xr.Dataset) -> Figure | None:
-    held = _held(result)
-    outputs = [name for name in _PATHS if name in result and "period" in result[name].dims]
-    point = result.isel(held)
-    if not outputs or point.status != 0:
+    slices = Slices(result)
+    outputs = [name for name in _PATHS if name in result]
+    if not outputs or result.sizes.get("period", 0) < 2 or slices.rows == "sample":
         return None
-    figure, axes = crisis(point, "The crisis, period by period" + _where(result, held), outputs)
+    point = slices.along()
+    if point.status != 0 or not any(point[name].diff("period").any() for name in outputs):
+        return None
+    figure, axes = crisis(point, "The crisis, period by period", outputs)
+    drawing.subtitle(figure, slices.holding())
     drawing.legend_below(figure, axes)
     return figure
 
 
 def _incidence(result: xr.Dataset) -> Figure | None:
-    held = _held(result)
-    dims = [dim for dim in held if dim not in ("sample", "case") and result.sizes[dim] > 1][:6]
-    if not dims or "loan_change" not in result or "period" not in result.loan_change.dims:
+    if "loan_change" not in result or 0 not in result.indexes.get("period", ()):
         return None
-    title = "Whose loans shrink on impact" + (_where(result, held) if len(held) > 1 else "")
-    figure, axes = _panels(title, len(dims), sharey=True)
-    for ax, dim in zip(axes, dims, strict=True):
-        line = result[["loan_change", "status"]].isel({d: held[d] for d in held if d != dim})
-        line = line.isel(period=0).thin({dim: 1 + result.sizes[dim] // _MOST_VALUES}).sortby(dim)
+    slices = Slices(result[["loan_change", "status"]].sel(period=0))
+    parts = {dim: slices.along(dim).load() for dim in slices.axes[:_MOST_PANELS]}
+    if slices.rows == "sample" or not any(np.nansum(abs(p.loan_change)) for p in parts.values()):
+        return None
+    figure, axes = drawing.sheet("Whose loans shrink on impact", len(parts), sharey=True)
+    for ax, (dim, line) in zip(axes, parts.items(), strict=True):
         lines(ax, line[dim], line.loan_change, marker="o" if line.sizes[dim] < 12 else "", ms=4)
-        if len(unsolved := shown(line[dim])[line.status.values != 0]):
-            sns.rugplot(x=unsolved, color="0.6", lw=3, height=0.05, label="No result", ax=ax)
-        drawing.mark_calibration(ax, line[dim])
+        drawing.shade_unsolved(ax, shown(line[dim]), line.status.values != 0)
+        drawing.mark_calibration(ax, result[dim])
+    held = slices.holding(*parts if len(parts) == 1 else ())
+    drawing.subtitle(figure, held.replace("Held at", "Other axes held at"))
     drawing.legend_below(figure, axes)
     return figure
 
@@ -166,7 +138,8 @@ def _incidence(result: xr.Dataset) -> Figure | None:
 SWEEP_FIGURES = (
     SweepFigure(
         "crisis",
-        "The paths after the shock, at the point of the sweep that is nearest the calibration.",
+        "The paths after the shock, at the point of the grid that is nearest the calibration, and "
+        "in the first of any cases.",
         _crisis_of_sweep,
     ),
     SweepFigure(

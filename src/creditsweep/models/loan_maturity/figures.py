@@ -1,22 +1,23 @@
 """The counterparts of the paper's Figures 2 to 9, and the figures of a user's sweep."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 import xarray as xr
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE
+from creditsweep.drawing import DASHES, PALETTE, Slices, capitalised, spread
 from creditsweep.exhibits import PaperFigure, Sweeper, SweepFigure
 from creditsweep.model import Array
 from creditsweep.models.loan_maturity import outputs
 from creditsweep.models.loan_maturity.paths import change, path
 from creditsweep.models.loan_maturity.variables import VARIABLES
 
-_TITLES = {v.name: v.description[0].upper() + v.description[1:] for v in VARIABLES} | {
+_TITLES = {v.name: capitalised(v.description) for v in VARIABLES} | {
     "risk": "Risk (s.d. of a firm's own shock)"
 }
 _REAL = ("investment", "gdp", "labour")
@@ -42,9 +43,7 @@ _PANELS = {
 }
 _PLANE = ("capital_requirement", "repayment_rate")
 _COLOURS = ("viridis", "rocket_r")  # of the level, and of the ratio
-_NO_RESULT = " (no result)"
-_DASHES = ("-", "--", ":", "-.")
-_MOST_LINES, _MOST_MAPS, _MOST_CELLS, _MOST_TICKS = 6, 3, 300, 7
+_MOST_LINES, _MOST_MAPS, _MOST_TICKS = 6, 3, 7
 _LEAST_SHOWN = 1e-4  # percent; where the map's logarithmic colours end
 
 
@@ -56,9 +55,10 @@ def _paths(title: str, output: str, lines: Mapping[str, xr.DataArray]) -> Figure
         ax.axhline(0, color="0.6", lw=0.8)
         for i, (name, levels) in enumerate(lines.items()):
             y = change(levels, variable)
-            style = {"color": PALETTE[i], "ls": _DASHES[i % len(_DASHES)]}
+            style = {"color": PALETTE[i], "ls": DASHES[i % len(DASHES)]}
             ax.plot(y[y.dims[0]], y.round(9), label=name, **style)
-            ax.set(title=_TITLES[variable], ylabel=f"Change ({y.attrs['units']})")
+            units = y.attrs["units"].replace("points", "% points")
+            ax.set(title=_TITLES[variable], ylabel=f"Change ({units})")
     for ax in axes[-3:]:
         ax.set_xlabel("Quarters since the crisis began" if "crisis" in output else "Quarters")
     drawing.legend_below(figure, axes, columns=3 if max(map(len, lines)) < 45 else 1)
@@ -75,89 +75,87 @@ def _paper_figure(
     return PaperFigure(name, caption, draw)
 
 
-def _swept(result: xr.Dataset) -> list[str]:
-    return [str(name) for name, c in result.status.coords.items() if "symbol" in c.attrs]
-
-
-def _setting(point: xr.Dataset, names: Sequence[str]) -> str:
-    return ", ".join(f"{name} = {float(point[name]):.4g}" for name in names)
-
-
 def _sweep_paths(output: str, result: xr.Dataset) -> Figure | None:
-    """The paths at a few points, evenly spaced through the sweep."""
-    if output not in result:
+    """The paths at a few points of the cases, or else of the longest axis."""
+    if output not in result or not set(_PANELS[output]) <= set(result.indexes.get("variable", ())):
         return None
-    status, lines = result.status, {}
-    for flat in _spread(status.size, _MOST_LINES):
-        where = dict(zip(status.dims, np.unravel_index(flat, status.shape), strict=True))
-        point = result[[output, "status"]].isel(where).load()
-        name = _setting(point, _swept(result)) or result.attrs["preset"]
-        lines[name + (_NO_RESULT if point[output].isnull().all() else "")] = point[output]
-    title = drawing.label(result[output], 100)
-    if len(lines) < status.size:
-        title += f", at {len(lines)} of {status.size:,} points"
-    solved_first = sorted(lines, key=lambda name: name.endswith(_NO_RESULT))
-    return _paths(title, output, {name: lines[name] for name in solved_first})
+    slices = Slices(result[[output, "status"]])
+    if slices.rows == "sample" or result[output].ndim != result.status.ndim + 2:
+        return None
+    dim = slices.rows or max(slices.axes, key=result.sizes.__getitem__, default=None)
+    if dim:
+        positions = slices.spread(dim, _MOST_LINES)
+        places = {capitalised(slices.setting(dim, i)): {dim: i} for i in positions}
+    else:
+        places = {f"Preset {result.attrs['preset']}": {}}
+    lines = {name: slices.along(**place)[output].load() for name, place in places.items()}
+    solved = {name: levels for name, levels in lines.items() if levels.notnull().any()}
+    if not solved:
+        return None
+    figure = _paths(drawing.label(result[output], 100), output, solved)
+    failed = "; ".join(name for name in lines if name not in solved)
+    note = slices.holding(dim or "") + (f" No result: {failed}." if failed else "")
+    drawing.subtitle(figure, note)
+    return figure
 
 
 def _default_map(result: xr.Dataset) -> Figure | None:
     """Bank default over requirement and maturity, in panels by the volatility of risk."""
-    if "default_probability" not in result or any(result.sizes.get(d, 0) < 2 for d in _PLANE):
+    if "default_probability" not in result:
         return None
-    others = [str(d) for d in result.status.dims if d not in _PLANE]
-    if any("calibration" not in result[d].attrs for d in others):
+    slices = Slices(result[["default_probability", "status"]])
+    if not set(_PLANE) <= set(slices.axes) or slices.rows == "sample":
         return None
-    facet = "risk_volatility" if "risk_volatility" in others else next(iter(others), None)
-    held = [d for d in others if d != facet]
-    picks = {d: np.abs(result[d].values - result[d].attrs["calibration"]).argmin() for d in held}
-    for d, most in ((facet, _MOST_MAPS), *((d, _MOST_CELLS) for d in _PLANE)):
-        if d:
-            picks[d] = np.argsort(result[d].values)[_spread(result.sizes[d], most)]
-    result = result[["default_probability"]].isel(picks).load()
-    if result.default_probability.isnull().all():
+    others = [dim for dim in slices.axes if dim not in _PLANE]
+    facet = ["risk_volatility"] if "risk_volatility" in others else others[:1]
+    places = [{dim: i} for dim in facet for i in slices.spread(dim, _MOST_MAPS)] or [{}]
+    planes = [slices.along(*_PLANE, **place).default_probability.load() for place in places]
+    if all(plane.isnull().all() for plane in planes):
         return None
-    title = "Bank default by capital requirement and loan maturity"
-    title += f"\nat {_setting(result, held)}" if held else ""
-    return _maps(title, result.default_probability, facet)
+    figure, axes = drawing.panels(
+        "Bank default by capital requirement and loan maturity", 2, len(places), sharey=True
+    )
+    stars = [all(slices.is_calibrated(dim, i) for dim, i in place.items()) for place in places]
+    _maps(figure, axes.reshape(2, -1), planes, stars)
+    for ax, place in zip(axes, places, strict=False):
+        for dim, i in place.items():
+            ax.set_title(drawing.wrap(capitalised(slices.setting(dim, i)), 44))
+    drawing.subtitle(figure, slices.holding(*_PLANE, *facet))
+    drawing.legend_below(figure, axes)
+    return figure
 
 
-def _maps(title: str, default: xr.DataArray, facet: str | None) -> Figure:
+def _maps(figure: Figure, axes: Array, planes: list[xr.DataArray], stars: list[bool]) -> None:
+    """A row of levels, and a row of ratios to the shortest maturity."""
     # Maturities span orders of magnitude, so each gets a cell of the same width.
-    years = 1 / (4 * default.repayment_rate.values[::-1])
-    cells, ticks = np.arange(len(years)), _spread(len(years), _MOST_TICKS)
-    calibrated = 1 / (4 * default.repayment_rate.attrs["calibration"])
+    rates = planes[0].repayment_rate
+    years = 1 / (4 * rates.values[::-1])
+    cells, ticks = np.arange(len(years)), spread(len(years), _MOST_TICKS)
+    calibrated = 1 / (4 * rates.attrs["calibration"])
     attrs = {
         "long_name": "average loan maturity",
         "units": "years",
         "calibration": np.interp(calibrated, years, cells, left=-1, right=-1),
     }
-    default = default.assign_coords(repayment_rate=("repayment_rate", cells[::-1], attrs))
-    level = default.copy(data=default.clip(_LEAST_SHOWN / 100))
-    ratio = default.copy(data=default / default.sel(repayment_rate=0, drop=True))
-    ratio.attrs = {"long_name": "ratio to the shortest maturity"}
+    planes = [p.assign_coords(repayment_rate=(rates.dims, cells[::-1], attrs)) for p in planes]
+    levels = [p.copy(data=p.clip(_LEAST_SHOWN / 100)) for p in planes]
+    ratios = [p / p.sel(repayment_rate=0, drop=True) for p in planes]
+    for ratio in ratios:
+        ratio.attrs = {"long_name": "ratio to the shortest maturity"}
 
-    figure, axes = drawing.panels(title, 2, default.sizes[facet] if facet else 1)
-    figure.set_figwidth(1.15 * figure.get_figwidth())
-    for row, values, colours in zip(axes.reshape(2, -1), (level, ratio), _COLOURS, strict=True):
-        shown = drawing.shown(values)
+    for row, maps, colours in zip(axes, (levels, ratios), _COLOURS, strict=True):
+        shown = np.array([drawing.shown(values) for values in maps])
         shown = shown[np.isfinite(shown) & (shown > 0)]
-        norm = LogNorm(shown.min(), 1.01 * shown.max()) if shown.size else LogNorm(1, 2)
-        for i, ax in enumerate(row):
-            panel = values.isel({facet: i}) if facet else values
-            drawing.heat_map(ax, panel.transpose(*_PLANE), cmap=colours, norm=norm)
+        low, high = (shown.min(), 1.01 * shown.max()) if shown.size else (1, 2)
+        norm = LogNorm(low, high)
+        for ax, values, star in zip(row, maps, stars, strict=True):
+            drawing.heat_map(ax, values, colour_bar=False, star=star, cmap=colours, norm=norm)
             ax.set_xticks(ticks, [f"{y:.3g}" for y in years[ticks]])
-            scale = ax.collections[0].colorbar.ax.yaxis
-            scale.set_major_formatter("{x:g}")
-            scale.set_minor_formatter("{x:g}" if norm(25 * norm.inverse(0)) > 1 else "")
-            if facet:
-                ax.set_title(f"{drawing.label(panel[facet])}: {drawing.shown(panel[facet]):.4g}")
-    drawing.legend_below(figure, axes)
-    return figure
-
-
-def _spread(size: int, most: int) -> Array:
-    """At most so many positions, evenly spaced from the first to the last."""
-    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
+            ax.label_outer()
+        marks = LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,))
+        bar = figure.colorbar(row[0].collections[0], ax=row, ticks=marks, format="{x:g}", pad=0.02)
+        bar.set_label(drawing.label(maps[0], 28))
+        bar.minorticks_off()
 
 
 _COSTLY, _FREE, _RULE = "Costly dividend adjustment", "Free equity", "Macroprudential rule"
@@ -191,7 +189,7 @@ PAPER_FIGURES = (
     ),
     _paper_figure(
         "figure_05_risk_shock_linear",
-        "The same shock in the linearised model: most of the amplification is gone",
+        "A risk shock with long-term loans, linearised: most of the amplification is gone",
         f"{_RISK_SHOCK} Long-term loans, first order.",
         "risk_shock_path",
         _LONG,
@@ -206,7 +204,7 @@ PAPER_FIGURES = (
     ),
     _paper_figure(
         "figure_07_crises_short_term",
-        "The same episodes with short-term loans: a recession, but few bank failures",
+        "The baseline's crises with short-term loans: a recession, but few bank failures",
         _AVERAGE,
         "baseline_crisis_path",
         {**_SHORT, _RULE: "short_term_macroprudential"},
@@ -238,7 +236,8 @@ SWEEP_FIGURES = (
     *(
         SweepFigure(
             output.name,
-            f"The {output.long_name}, as changes from its first quarter.",
+            f"The {output.long_name}, as changes from its first quarter, at up to six cases or "
+            "values of the longest axis.",
             partial(_sweep_paths, output.name),
         )
         for output in outputs.RESPONSES + outputs.CRISIS_PATHS + outputs.TRANSITIONS

@@ -48,9 +48,9 @@ _ECONOMY = (
     ),
     Parameter("requirement_response", "psi_pi", 0.0, "cut in requirement per unit of firm default"),
     Parameter("tfp_persistence", "rhoZ", 0.95, "quarterly persistence of TFP", **_STATIONARY),
-    Parameter("tfp_volatility", "sigma_z", 0.007, "s.d. of TFP shocks", **_SMALL_SHARE),
+    Parameter("tfp_volatility", "sigma_z", 0.007, "quarterly s.d. of TFP shocks", **_SMALL_SHARE),
     Parameter("risk_persistence", "rhoV", 0.88, "quarterly persistence of risk", **_STATIONARY),
-    Parameter("risk_volatility", "sigma_v", 0.013, "s.d. of risk shocks", **_SMALL_SHARE),
+    Parameter("risk_volatility", "sigma_v", 0.013, "quarterly s.d. of risk shocks", **_SMALL_SHARE),
     Parameter(
         "shock_correlation",
         "rhoVZ",

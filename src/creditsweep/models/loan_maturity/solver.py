@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from creditsweep.model import Array, Batch
-from creditsweep.models.loan_maturity import crises, experiments, outputs
+from creditsweep.models.loan_maturity import crises, outputs, responses
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.economy import LeftDomain, complete, solve_economy
 from creditsweep.models.loan_maturity.history import Run
@@ -62,12 +62,12 @@ def _solve_point(batch: Batch, c: np.void) -> Results:
 
     periods = len(batch.coordinates["period"])
     if batch.wants("tfp_shock_path"):
-        yield "tfp_shock_path", experiments.tfp_shock_path(solution, c, periods)
+        yield "tfp_shock_path", responses.tfp_shock_path(solution, c, periods)
     if batch.wants("risk_shock_path"):
-        yield "risk_shock_path", experiments.risk_shock_path(solution, c, periods)
+        yield "risk_shock_path", responses.risk_shock_path(solution, c, periods)
     for name, phase_in in (("instant_rise_path", 1), ("phased_rise_path", int(c["phase_in"]))):
         if batch.wants(name):
-            yield name, experiments.transition_path(solution.steady, c, phase_in, periods)
+            yield name, responses.transition_path(solution.steady, c, phase_in, periods)
     yield from _simulated(batch, c, solution)
 
 

@@ -7,14 +7,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullLocator
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE
+from creditsweep.drawing import DASHES, PALETTE
 from creditsweep.exhibits import PaperFigure, Sweeper
 from creditsweep.models.loan_market import figures as market
 from creditsweep.models.loan_market.figures import change, in_percent, lines
 from creditsweep.models.loan_pricing import experiments
 from creditsweep.models.loan_pricing.declaration import MODEL
-
-_DASHES = ("-", "--", "-.")
 
 
 def _rates(sweep: Sweeper) -> Figure:
@@ -81,7 +79,7 @@ def _supply_shock(preset: str, title: str, sweep: Sweeper) -> Figure:
         ax.plot(demand.loan, demand.rate, color=PALETTE[0], ls="-.", label="Unrationed demand")
         ax.set(xscale="log", yscale="log", ylim=(low, high), xlabel="Loan size (log scale)")
         for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(4 if axis is ax.xaxis else 5, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FormatStrFormatter("%.2f"))
             axis.set_minor_locator(NullLocator())
     axes[0].set_ylabel("Gross loan rate (log scale)")
@@ -113,7 +111,7 @@ def _covenants(sweep: Sweeper) -> Figure:
         result = sweep(**entry).isel(period=0, borrower=0)
         for ax, output in zip(axes, (result.loan, result.rate, result.covenant), strict=True):
             moved = change(output, output.long_name, capacity_shock=0)
-            lines(ax, result.capacity_shock, moved, color=PALETTE[k], ls=_DASHES[k], label=text)
+            lines(ax, result.capacity_shock, moved, color=PALETTE[k], ls=DASHES[k], label=text)
     drawing.legend_below(figure, axes)
     return figure
 
@@ -164,6 +162,8 @@ def _mortgage_terms(sweep: Sweeper) -> Figure:
         for ax, output in zip(row, (at.loan_to_value, at.payment_to_income), strict=True):
             lines(ax, at.funding_cost_shock, output)
             ax.set_title(f"Capacity elasticity {elasticity:g}")
+    for ax in axes[:2]:
+        ax.set_xlabel("")
     drawing.legend_below(figure, axes)
     return figure
 
@@ -194,7 +194,8 @@ PAPER_FIGURES = (
     PaperFigure(
         "figure_05_households",
         "A premium of 7% for households with an intertemporal elasticity of 0.2. The risky type's "
-        "rate rises more here, where the paper has it rise less.",
+        "rate rises more here, where the paper has it rise less. The safe type's contract curve is "
+        "its demand curve.",
         partial(
             _supply_shock,
             "inelastic_households_by_risk",

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE
+from creditsweep.drawing import DASHES, PALETTE
 from creditsweep.exhibits import PaperFigure, Sweeper
 from creditsweep.models.loan_market import figures as market
 from creditsweep.models.loan_market.figures import lines
@@ -41,7 +41,7 @@ def _persistence(sweep: Sweeper) -> Figure:
     figure, axes = drawing.panels(title, columns=3)
     for ax, name in zip(axes, ("excess_premium", "half_life", "cumulative_premium"), strict=True):
         for k, eps in enumerate(result.repayment_elasticity.values):
-            style = {"color": PALETTE[k], "ls": ("-", "--", "-.")[k]}
+            style = {"color": PALETTE[k], "ls": DASHES[k]}
             line = result[name].sel(repayment_elasticity=eps)
             lines(
                 ax, result.demand_elasticity, line, label=f"Repayment elasticity {eps:g}", **style
