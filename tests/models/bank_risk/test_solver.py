@@ -54,7 +54,7 @@ def test_the_shock_is_continuous_where_its_moments_turn_logarithmic(index):
 
 
 @pytest.mark.parametrize("parameter", MODEL.parameters, ids=lambda p: p.name)
-def test_every_parameter_reaches_the_results(parameter):
+def test_every_parameter_reaches_the_solver(parameter):
     special = {"leverage_limit": 6, "commitment_limit": 0.5, "grid_nodes": 32, "periods": 3}
     special |= {"policy_points": 4, "success_probability": 0.999, "funding_cost": 1.005}
     special |= {"highest_project_return": 1.06, "initial_capital": 5}

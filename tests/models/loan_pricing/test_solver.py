@@ -253,3 +253,17 @@ def test_statuses(status, values):
     result = solve(**values)
     assert result.status == MODEL.code(status)
     assert result.loan.isnull().all()
+
+
+@pytest.mark.parametrize("parameter", MODEL.parameters, ids=lambda p: p.name)
+def test_every_parameter_reaches_the_solver(parameter):
+    market = {"funding_cost_shock": 0.01, "cash_relief": 0.01, "periods": 2}
+    bases = [
+        {**market, "covenant_cost": 0.2},
+        {**market, "preset": "firms_by_risk"},
+        {**market, **MORTGAGES, "house_price_move": 0.1},
+    ]
+    special = {"kind": "firm", "periods": 3, "highest_income": 50, "covenant_cost": 0.3}
+    value = special.get(parameter.name) or 1.01 * parameter.default or 0.02
+    pairs = ((solve(**base), solve(**base | {parameter.name: value})) for base in bases)
+    assert any(a.status == b.status == 0 and not a.equals(b) for a, b in pairs)

@@ -171,3 +171,12 @@ def test_wide_values_are_solved_or_named():
     ok = result.isel(sample=result.status.values == 0)
     assert ok.residual.max() < 1e-9
     assert all(ok[name].notnull().all() for name in ok)
+
+
+@pytest.mark.parametrize("parameter", MODEL.parameters, ids=lambda p: p.name)
+def test_every_parameter_reaches_the_solver(parameter):
+    base = {"funding_cost_shock": 0.01}
+    value = 3 if parameter.name == "periods" else 1.01 * parameter.default or 0.02
+    moved = solve(**base | {parameter.name: value})
+    assert moved.status == 0
+    assert not moved.equals(solve(**base))
