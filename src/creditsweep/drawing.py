@@ -27,6 +27,7 @@ REGIMES: dict[str, dict[str, Any]] = {
     "regulated": {"color": PALETTE[2], "label": "Regulated", "ls": "-."},
 }
 _UNITS = {"1": "", "1e9 USD": "billion USD"}  # where a file's units are not a reader's
+_SWITCH = "whether "  # how the long name of a switch begins
 _MOST_ALONG_AXIS = 1000  # a longer axis is thinned, which no picture can show
 _STAR: dict[str, Any] = {"marker": "*", "ms": 13, "mfc": "white", "mec": "black", "ls": ""}
 _RULE: dict[str, Any] = {"color": "0.35", "ls": ":", "lw": 1.2}
@@ -153,7 +154,7 @@ def value(point: xr.DataArray) -> str:
     """One value of a coordinate, in its units."""
     if isinstance(x := point.item(), str):
         return plain(x)
-    if point.attrs.get("long_name", "").startswith("whether "):
+    if point.attrs.get("long_name", "").startswith(_SWITCH):
         return "yes" if x else "no"
     x, units = x * scale(point), _units(point)
     number = f"{x:,.0f}" if 1000 <= abs(x) < 1e12 else f"{x:.4g}"
@@ -162,7 +163,8 @@ def value(point: xr.DataArray) -> str:
 
 def setting(point: xr.DataArray) -> str:
     """One value of a coordinate, in words and units."""
-    return f"{point.attrs.get('long_name', point.name)} = {value(point)}"
+    words = str(point.attrs.get("long_name", point.name))
+    return f"{words.removeprefix(_SWITCH)} = {value(point)}"
 
 
 def capitalised(text: str) -> str:

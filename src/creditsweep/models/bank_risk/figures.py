@@ -114,7 +114,7 @@ def _fragility(sweep: Sweeper) -> Figure:
             ax.plot(fast.period, shown(fast[f"{output}_path"]), ":", lw=1.3, color=style["color"])
         ax.set(xlabel="Years since low capital", ylabel=name)
     axes[-1].plot([], [], ":", color="0.2", label="Dotted: cheap equity issuance")
-    drawing.subtitle(figure, "Solid lines are the preset impatient, and dotted ones printed.")
+    drawing.subtitle(figure, "Solid lines: the preset 'impatient'. Dotted lines: 'printed'.")
     axes[-1].set_yscale("log")
     axes[-1].set_yticks([25, 50, 100, 200, 400], ["25", "50", "100", "200", "400"])
     axes[-1].minorticks_off()

@@ -128,7 +128,7 @@ def _equilibria(result: xr.Dataset) -> Figure | None:
         drawing.heat_map(ax, kind, colour_bar=False, star=star, **shading)
         ax.set_xlabel(label(cells[x], 46))
         for dim, i in place.items():
-            ax.set_title(drawing.wrap(capitalised(slices.setting(dim, i)), 46))
+            ax.set_title(drawing.wrap(capitalised(slices.setting(dim, i)), 44))
     for code in sorted(found):
         axes[0].fill([], [], color=_KINDS[code], label=names[code])
     drawing.subtitle(figure, slices.holding(y, x, *facet))

@@ -79,8 +79,8 @@ def _supply_shock(preset: str, title: str, sweep: Sweeper) -> Figure:
         ax.plot(demand.loan, demand.rate, color=PALETTE[0], ls="-.", label="Unrationed demand")
         ax.set(xscale="log", yscale="log", ylim=(low, high), xlabel="Loan size (log scale)")
         for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_locator(MaxNLocator(4 if axis is ax.xaxis else 5, steps=[1, 2, 5, 10]))
-            axis.set_major_formatter(FormatStrFormatter("%.2f"))
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(FormatStrFormatter("%g"))
             axis.set_minor_locator(NullLocator())
     axes[0].set_ylabel("Gross loan rate (log scale)")
     drawing.legend_below(figure, axes, columns=3)
