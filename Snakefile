@@ -29,6 +29,8 @@ rule all:
         DATASETS,
         [item.gallery for item in RUN.galleries],
         [SCORECARD] if RUN.replicates else [],
+    message:
+        "All is up to date"
 
 
 # The NetCDF files, without figures.

@@ -13,5 +13,6 @@ policies:
     minimise: spread
     instruments: {capital_requirement: [1%, 30%]}
     constraints: [{output: default_probability, at_most: 0.1%}]
+    tolerance: 1e-5
     grid:
       correlation: {start: 0.05, stop: 0.4, step: 0.05}

@@ -73,7 +73,7 @@ class Project:
             time.sleep(0.05)
 
     def finish(self):
-        code, log = self._started.wait(400), (self / "started.log").read_text()
+        code, log = self._started.wait(240), (self / "started.log").read_text()
         self._started = None
         assert code == 0, log
         return log

@@ -93,7 +93,7 @@ def _run(arguments: list[str]) -> None:
         os.environ[CONFIG_VARIABLE] = str(_existing(config).absolute())
     if not any(a.startswith(_SET_CORES) for a in arguments):
         arguments += ["--cores", "all"]
-    snakemake = [sys.executable, "-m", "snakemake", *arguments]
+    snakemake = [sys.executable, "-Pm", "snakemake", *arguments]
     os.execv(sys.executable, [*snakemake, "--snakefile", str(HOME / "Snakefile")])
 
 

@@ -29,6 +29,7 @@ REGIMES: dict[str, dict[str, Any]] = {
 _UNITS = {"1": "", "1e9 USD": "billion USD"}  # where a file's units are not a reader's
 _SWITCH = "whether "  # how the long name of a switch begins
 _MOST_ALONG_AXIS = 1000  # a longer axis is thinned, which no picture can show
+_TITLE_CHARACTERS = 9.3  # an inch
 _STAR: dict[str, Any] = {"marker": "*", "ms": 13, "mfc": "white", "mec": "black", "ls": ""}
 _RULE: dict[str, Any] = {"color": "0.35", "ls": ":", "lw": 1.2}
 
@@ -101,7 +102,7 @@ def panels(title: str, rows: int = 1, columns: int = 1, **options: Any) -> tuple
     """A titled figure and its axes as a flat array. `options` go to `Figure.subplots`."""
     width = max(4.2 * columns, 6.5)
     figure = Figure(figsize=(width, 3.1 * rows + 1.1), layout="constrained")
-    figure.suptitle(wrap(title, int(10 * width)), fontweight="bold")
+    figure.suptitle(wrap(title, int(_TITLE_CHARACTERS * width)), fontweight="bold")
     return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()
 
 
@@ -120,7 +121,7 @@ def subtitle(figure: Figure, text: str) -> None:
         return
     width, height = figure.get_size_inches()
     note = wrap(text.strip(), int(14.5 * width))
-    title = wrap(" ".join(figure.get_suptitle().split()), int(10 * width))
+    title = wrap(" ".join(figure.get_suptitle().split()), int(_TITLE_CHARACTERS * width))
     lines = note.count("\n") + 1
     figure.set_figheight(height + 0.17 * lines)
     heading = figure.suptitle(title + "\n" * lines, fontweight="bold")
@@ -147,7 +148,8 @@ def label(array: xr.DataArray, width: int = 38) -> str:
     """An axis label in words and units."""
     text = str(array.attrs.get("long_name", array.name))
     units = _units(array)
-    return wrap(capitalised(text) + (f" ({units})" if units else ""), width)
+    tied = f" ({units})".replace(" ", "\0") if units else ""  # so that no line holds units alone
+    return wrap(capitalised(text) + tied, width).replace("\0", " ")
 
 
 def value(point: xr.DataArray) -> str:

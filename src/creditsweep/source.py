@@ -17,7 +17,15 @@ def module_file(module: str) -> Path | None:
 
 
 def source_hash(*files: Path) -> str:
-    """A hash of the content of these files and of all they import, directly or not.
+    """A hash of the content of the `sources` of these files."""
+    # Line endings and the place of installation do not change what the code computes.
+    contents = (file.read_bytes().replace(b"\r\n", b"\n") for file in sources(*files))
+    digests = sorted(hashlib.sha256(content).digest() for content in contents)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+
+
+def sources(*files: Path) -> set[Path]:
+    """These files and all that they import, directly or not.
 
     Imports are followed within this package and, for a file outside it, within its folder.
     """
@@ -28,9 +36,7 @@ def source_hash(*files: Path) -> str:
         if file not in seen:
             seen.add(file)
             pending += _imports(file, file.read_bytes())
-    # Line endings and the place of installation do not change what the code computes.
-    digests = [hashlib.sha256(f.read_bytes().replace(b"\r\n", b"\n")).digest() for f in seen]
-    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()[:16]
+    return seen
 
 
 def _find(folder: Path, parts: list[str]) -> Path | None:

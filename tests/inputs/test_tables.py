@@ -44,6 +44,12 @@ def test_any_table_reads_back_however_it_is_saved(tmp_path):
         assert numbers(read_table(path, NAMES)) == columns, text.getvalue()
 
 
+def test_remarks_are_passed_over_and_a_guessed_encoding_is_mentioned(tmp_path, caplog):
+    (tmp_path / "cases.csv").write_bytes("cash_flow;Notes\n2;révisé\n".encode("cp1252"))
+    assert numbers(read_table(tmp_path / "cases.csv", NAMES)) == {"cash_flow": [2]}
+    assert "read as Windows-1252" in caplog.text
+
+
 def workbook(path, *rows):
     book = openpyxl.Workbook()
     for row in rows:

@@ -1,6 +1,5 @@
 """Real Snakemake runs: what they leave, and what an edit reruns."""
 
-import html
 import os
 import shutil
 import sys
@@ -112,6 +111,17 @@ def test_a_grown_sweep_solves_only_its_new_points(project, tmp_path):
     assert project.read("grid") == fresh.read("grid")
 
 
+def test_a_sweep_follows_its_calibration(project):
+    for value in (0.6, 0.8):
+        fit = {"free": {"y": [0.01, 1]}, "targets": {"output": "product", "value": value}}
+        project.configure(
+            calibrations={"fit": {"model": "toy.py", **fit, "evaluations": 0}},
+            sweeps={"a": {"model": "toy.py", "start_from": "fit"}},
+        )
+        project.run("results/a.nc")
+        assert float(project.load("a")["product"]) == pytest.approx(value)
+
+
 def test_a_users_config_replaces_the_shipped_one_and_takes_settings(project):
     project.configure(sweeps={"funding_floor": toy([1])})
     (project / "config.yaml").rename(project / "mine.yaml")
@@ -199,15 +209,16 @@ def test_every_kind_of_entry_runs(analysed):
 @pytest.mark.xdist_group("analysed")
 def test_the_report_has_captions_counts_and_the_scorecard(analysed):
     project, _ = analysed
-    project.run("--report", "report.html")
+    assert "(ERROR" not in project.run("--report", "report.html")
     page = (project / "report.html").read_text()
     for text in ("Each quantity in each case", "36 ok, 12 negative", "Scorecard: 1 match, 1 miss"):
         assert text in page
-    assert "&lt;b&gt;it is negative" in html.unescape(page)  # the page unescapes its text once
-    assert "<b>it is negative" not in html.unescape(page)
+    assert "<td>&lt;b&gt;it is negative" in page
+    assert "<td>&lt;i class=x&gt;" in page
 
 
 def test_the_example_of_a_users_model_runs(project):
+    (project / "statistics.py").write_text("raise SystemExit('this is not the library')")
     project.command("creditsweep", "run", ROOT / "examples/own_model.yaml", "datasets")
     best = project.load("cheapest_safe_bank")
     assert best.default_probability.values == pytest.approx(0.001, rel=1e-3)

@@ -14,15 +14,18 @@ QUICKLY = ("--seconds-between-status-checks", 1)
 
 
 @pytest.fixture
-def cluster(project, monkeypatch):
+def cluster(project, monkeypatch, profile):
+    accounting = "1" if profile == "slurm" else ""
+    required = os.environ.get("CREDITSWEEP_REQUIRE_SLURM")
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # short, since it holds sockets
         os.chmod(folder, 0o755)
         monkeypatch.setenv("LOCAL_SLURM_DIR", f"{folder}/slurm")
         monkeypatch.setenv("LOCAL_SLURM_CPUS", "2")
+        monkeypatch.setenv("LOCAL_SLURM_ACCOUNTING", accounting)
         started = subprocess.run([SCRIPT, "start"], capture_output=True, text=True)
         if started.returncode:
-            give_up = pytest.fail if os.environ.get("CREDITSWEEP_REQUIRE_SLURM") else pytest.skip
-            give_up(f"needs root, slurm-wlm, munge and iproute2: {started.stderr.strip()}")
+            give_up = pytest.fail if required else pytest.skip
+            give_up(f"no Slurm for this profile (see docs/clusters.md): {started.stderr.strip()}")
         project.prefix = (SCRIPT, "run")
         try:
             yield project
@@ -31,11 +34,9 @@ def cluster(project, monkeypatch):
             subprocess.run([SCRIPT, "stop"], check=True, capture_output=True)
 
 
-@pytest.mark.parametrize(
-    ("profile", "options"),
-    [("slurm-no-accounting", ("--slurm-init-seconds-before-status-checks", 1)), ("generic", ())],
-)
-def test_a_cancelled_job_and_an_edited_config(cluster, undisturbed, profile, options):
+@pytest.mark.parametrize("profile", ["slurm", "slurm-no-accounting", "generic"])
+def test_a_cancelled_job_and_an_edited_config(cluster, undisturbed, profile):
+    options = () if profile == "generic" else ("--slurm-init-seconds-before-status-checks", 1)
     cluster.configure(sweeps={"a": toy(shard_size=4)})
     (cluster / "hold").write_text("3")
     profile = ROOT / "profiles" / profile

@@ -135,6 +135,12 @@ def test_a_fault_in_a_users_model_is_explained(project, text, message):
         creditsweep.solve(project / "mine.py")
 
 
+def test_an_edit_beside_a_users_model_is_seen_without_restarting_python(project):
+    for scale in (3.0, 7.0):
+        (project / "toy_shared.py").write_text(f"def scale():\n    return {scale}\n")
+        assert creditsweep.solve(project / "toy.py")["product"] == scale
+
+
 def test_a_distributed_cluster_survives_the_loss_of_a_worker():
     from distributed import Client, LocalCluster
 

@@ -13,7 +13,10 @@ DATASETS = [result.dataset for result in RUN.results.values()]
 PART = f"{WORK}/entries/{{slug}}/{{key}}"
 
 # A job's command names only its step and its output. All else comes from the frozen run.
-STEP = "{PYTHON:q} -m creditsweep.pipeline {params.step} {output[0]} {threads} 2>&1 | tee {log} >&2"
+# With -P, a user's statistics.py in the working folder cannot hide the library of that name.
+STEP = (
+    "{PYTHON:q} -Pm creditsweep.pipeline {params.step} {output[0]} {threads} 2>&1 | tee {log} >&2"
+)
 
 if any(argument.startswith("--report") for argument in sys.argv):
     from creditsweep.analysis.replication import RULE
@@ -45,7 +48,9 @@ def entry_name(wildcards):
 
 
 def calibrations(wildcards):
-    return [RUN.results[slug].dataset for slug in part(wildcards).calibrations]
+    """With the receipts, so that a plan never starts from another config's estimates."""
+    used = [RUN.results[slug] for slug in part(wildcards).calibrations]
+    return [ancient(path) for result in used for path in (result.dataset, result.published)]
 
 
 def solving(wildcards):

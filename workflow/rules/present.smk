@@ -7,6 +7,7 @@ for result in (result for result in RUN.results.values() if result.figures):
             f"draw_{result.slug}"
         input:
             result.dataset,
+            result.published,
             if_stale(result.gallery, result.drawn),
         output:
             result.drawn,

@@ -3,7 +3,7 @@
 
 rule plan:
     input:
-        lambda wildcards: [ancient(path) for path in calibrations(wildcards)],
+        calibrations,
     output:
         f"{PART}/plan.json",
     log:

@@ -29,7 +29,7 @@ def optimal_policy(
     **entry: Any,
 ) -> xr.Dataset:
     """The best `instruments` for the objective under `maximise` or `minimise`, at every point."""
-    study = _prepare(policy, model=str(model), **entry)
+    study = _prepare(policy, model=model, **entry)
     return solve_plan(study.plans[0], threads=threads, client=client, progress=progress)
 
 
@@ -42,7 +42,7 @@ def sensitivity(
     **entry: Any,
 ) -> xr.Dataset:
     """Sobol indices of `quantities` over `ranges`, and how often each of `conclusions` holds."""
-    study = _prepare(sobol, model=str(model), **entry)
+    study = _prepare(sobol, model=model, **entry)
     return _analyse(sobol, study, threads=threads, client=client, progress=progress)
 
 
@@ -59,7 +59,7 @@ def calibrate(
 
     With `checkpoint`, a folder, the same call resumes where an interrupted one stopped.
     """
-    study, file = _prepare(calibration, model=str(model), **entry), None
+    study, file = _prepare(calibration, model=model, **entry), None
     if checkpoint is not None:
         Path(checkpoint).mkdir(parents=True, exist_ok=True)
         file = Path(checkpoint) / f"{digest(study.plans[0].key, study.options)}.jsonl"

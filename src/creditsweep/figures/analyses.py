@@ -7,8 +7,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE, UNSOLVED, label, panels, plain, shown, wrap
-from creditsweep.figures.theme import Drawn, subtitle
+from creditsweep.drawing import PALETTE, label, panels, plain, shown, subtitle, wrap
+from creditsweep.figures.theme import Drawn
 
 
 def indices(result: xr.Dataset) -> Drawn:
@@ -30,7 +30,7 @@ def indices(result: xr.Dataset) -> Drawn:
             ax.barh(np.arange(count) + shift, one[prefix + order], 0.38, xerr=margin, label=words)
         if one[prefix + "total_order"].isnull().all():
             ax.text(0.5, 0.5, "Does not vary", ha="center", transform=ax.transAxes)
-        ax.set(title=wrap(_sentence(name), 30), xlabel="Share of the variance")
+        ax.set(title=wrap(drawing.capitalised(name), 30), xlabel="Share of the variance")
         _name_rows(ax, result["parameter_description"])
     for unused in cells[len(sets) :]:
         unused.remove()
@@ -98,8 +98,7 @@ def side_by_side(result: xr.Dataset) -> Drawn:
         for ax, measure, colour in zip(column, ("lending", "fragility"), (0, 3), strict=True):
             values = part[f"{name}_{measure}"]
             ax.plot(x, shown(values), color=PALETTE[colour], label=measure.capitalize())
-            for gap in x[failed]:
-                ax.axvline(gap, color=UNSOLVED, lw=4, zorder=0, label="No result")
+            drawing.shade_unsolved(ax, x, failed)
             drawing.mark_calibration(ax, part[dim])
             ax.set_ylabel(label(values, 32))
         paper = plain(part[dim].attrs["paper"].partition(")")[0], 45)
@@ -111,12 +110,8 @@ def side_by_side(result: xr.Dataset) -> Drawn:
     return Drawn(figure, result.attrs["comment"])
 
 
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def _name_rows(ax: Axes, names: xr.DataArray) -> None:
-    labels = [wrap(plain(_sentence(str(name)), 90), 36) for name in names.values]
+    labels = [wrap(plain(drawing.capitalised(str(name)), 90), 36) for name in names.values]
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(len(labels) - 0.5, -0.5)
     ax.grid(False, axis="y")

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE, UNSOLVED, label, panels, plain, shown
-from creditsweep.figures.theme import Drawn, subtitle
+from creditsweep.drawing import PALETTE, label, panels, plain, shown, subtitle
+from creditsweep.figures.theme import Drawn
 from creditsweep.figures.view import View
 from creditsweep.model import Array
 
@@ -27,7 +26,7 @@ def lines(view: View) -> Drawn | None:
         return None
     title, count = plain(view.dataset.attrs["title"], 200), len(view.show)
     if len(axes) == 1:
-        figure, cells = _sheet(title, count)
+        figure, cells = drawing.sheet(title, count)
     else:
         figure, cells = panels(title, count, len(axes), sharex="col", sharey="row")
         figure.set_size_inches(max(6.5, 2.7 * len(axes) + 1), 2.1 * count + 1.6)
@@ -60,7 +59,8 @@ def maps(view: View) -> Drawn | None:
     if len(view.axes) < 2 or not view.show:
         return None
     x, y = view.axes[:2]
-    figure, cells = _sheet(plain(view.dataset.attrs["title"], 200), len(view.show), width=4.9)
+    figure, cells = drawing.sheet(plain(view.dataset.attrs["title"], 200), len(view.show))
+    figure.set_figwidth(1.15 * figure.get_figwidth())  # for the colour bars
     for ax, values in zip(cells, view.quantities(view.along(y, x)), strict=True):
         _map(ax, values)
     subtitle(figure, view.holding(x, y))
@@ -92,16 +92,6 @@ def facets(view: View) -> Drawn | None:
     return Drawn(figure, f"{label(parts[0], 200)} over two axes, on one colour scale. {note}")
 
 
-def _sheet(title: str, count: int, width: float = 4.2) -> tuple[Figure, Array]:
-    """Panels in rows of two."""
-    columns, rows = min(count, 2), math.ceil(count / 2)
-    figure, cells = panels(title, rows, columns)
-    figure.set_figwidth(max(6.5, width * columns))
-    for unused in cells[count:]:
-        unused.remove()
-    return figure, cells[:count]
-
-
 def _curves(ax: Axes, values: xr.DataArray, part: xr.Dataset) -> None:
     x, y = shown(part[values.dims[0]]), shown(values)
     failed = (part["status"] != 0).values.reshape(len(x), -1).any(axis=1)
@@ -122,9 +112,7 @@ def _curves(ax: Axes, values: xr.DataArray, part: xr.Dataset) -> None:
         every = np.broadcast_to(x, y.T.shape).T
         ax.plot(every[bound], y[bound], "s", color=PALETTE[3], ms=5, label="On a bound")
     words, height = ("No result", 1) if y.ndim == 1 else ("Some points have no result", 0.03)
-    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    for left, right in edges[np.diff(failed, prepend=False, append=False)].reshape(-1, 2):
-        ax.axvspan(left, right, ymax=height, label=words, color=UNSOLVED, lw=0)
+    drawing.shade_unsolved(ax, x, failed, words, height)
 
 
 def _on_bound(values: xr.DataArray, part: xr.Dataset) -> Array | None:

@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from creditsweep import drawing
-from creditsweep.drawing import PALETTE, label, panels, plain, shown
-from creditsweep.figures.theme import Drawn, subtitle
+from creditsweep.drawing import PALETTE, label, panels, plain, shown, subtitle
+from creditsweep.figures.theme import Drawn
 from creditsweep.figures.view import View
 
 _MOST_DRAWS = 3000

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.text import Annotation
 
 from creditsweep.atomic import replacing
-from creditsweep.drawing import PALETTE, wrap
+from creditsweep.drawing import PALETTE
 
 # Without a date, a figure that is drawn again is the same file.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -21,20 +20,6 @@ class Drawn(NamedTuple):
 
     figure: Figure
     caption: str
-
-
-def subtitle(figure: Figure, text: str) -> None:
-    """Put a note in small type under a figure's title, and make room for it."""
-    if not text.strip():
-        return
-    width, height = figure.get_size_inches()
-    note = wrap(text.strip(), int(14.5 * width))
-    title = wrap(" ".join(figure.get_suptitle().split()), int(10 * width))
-    lines = note.count("\n") + 1
-    figure.set_figheight(height + 0.17 * lines)
-    heading = figure.suptitle(title + "\n" * lines, fontweight="bold")
-    style: dict[str, Any] = {"ha": "center", "va": "bottom", "size": "small", "color": "0.3"}
-    figure.add_artist(Annotation(note, (0.5, 0), xycoords=heading, linespacing=1.4, **style))
 
 
 def theme() -> AbstractContextManager[None]:

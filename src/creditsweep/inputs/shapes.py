@@ -1,6 +1,7 @@
 """The base of the config's pydantic models, and plain messages for what they refuse."""
 
 from collections.abc import Callable, Mapping
+from pathlib import PurePath
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WithJsonSchema
@@ -22,6 +23,7 @@ Number = Annotated[float, BeforeValidator(to_number), _schema("number", "string"
 Integer = Annotated[int, BeforeValidator(to_integer), _schema("integer", "string")]
 Switch = Annotated[bool, BeforeValidator(to_switch)]
 OneOrMore = BeforeValidator(_listed)
+PathAsText = BeforeValidator(lambda value: str(value) if isinstance(value, PurePath) else value)
 
 _EXPECTED: dict[str, str] = {
     "dict_type": "keys with values, such as {name: value}",

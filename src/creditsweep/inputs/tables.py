@@ -17,6 +17,7 @@ from creditsweep.inputs.decimals import DecimalStyle
 from creditsweep.inputs.text import decode, read_bytes
 
 LABEL = "case"
+_REMARKS = re.compile(r"(comment|description|note|remark)s?")  # columns that are passed over
 _HEADER_SEARCH = 50  # rows
 Row = tuple[int, list[Any]]  # a line number and its cells
 
@@ -148,6 +149,7 @@ def _table(rows: list[Row], delimiter: str, path: Path, known: dict[str, str]) -
     columns = {
         name: [cells[i] if i < len(cells) else None for _, cells in body]
         for i, name in header.items()
+        if name in known.values() or not _REMARKS.fullmatch(_normal(name))
     }
     numeric = {name: column for name, column in columns.items() if name != LABEL}
     texts = {cell for column in numeric.values() for cell in column if isinstance(cell, str)}

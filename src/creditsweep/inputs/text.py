@@ -1,6 +1,7 @@
 """Bytes on disk to text."""
 
 import codecs
+import logging
 import re
 import unicodedata
 from pathlib import Path
@@ -36,6 +37,9 @@ def decode(content: bytes, path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252":  # nothing in a file tells one old code page from another
+                note = "'%s' is not UTF-8, so it is read as Windows-1252. If its names look wrong, "
+                logging.getLogger("creditsweep").warning(note + "save it as UTF-8.", path)
             text = re.sub("\r+\n?", lambda m: "\n" if "\n" in m[0] else "\n" * len(m[0]), text)
             return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
     raise ConfigError(f"'{path}' is not text in a known encoding. Save it as UTF-8.")

@@ -39,7 +39,7 @@ def solve(
     Bad input raises `ConfigError`.
     """
     keys = {"preset": preset, "start_from": start_from, "borrowers": borrowers, "outputs": outputs}
-    entry = Entry.parse({"model": str(model), "fixed": parameters, **keys})
+    entry = Entry.parse({"model": model, "fixed": parameters, **keys})
     return solve_plan(resolve(entry, Context()), threads=1, progress=False)
 
 
@@ -66,7 +66,7 @@ def sweep(
     """
     keys = {"preset": preset, "fixed": fixed, "borrowers": borrowers, "outputs": outputs}
     design = {"start_from": start_from, "grid": grid, "sample": sample, "cases": cases}
-    plan = resolve(Entry.parse({"model": str(model), **keys, **design}), Context())
+    plan = resolve(Entry.parse({"model": model, **keys, **design}), Context())
     return solve_plan(plan, threads=threads, client=client, progress=progress)
 
 

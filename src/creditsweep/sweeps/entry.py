@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from creditsweep import limits
-from creditsweep.inputs.shapes import Integer, Number, OneOrMore, Shape, Switch
+from creditsweep.inputs.shapes import Integer, Number, OneOrMore, PathAsText, Shape, Switch
 
 
 class Range(Shape):
@@ -30,7 +30,7 @@ class Sample(Shape):
 class Calibrated(Shape):
     """A model at one point: the keys that every kind of entry has."""
 
-    model: str = Field(description="A model's name, or the path of a Python file with a model.")
+    model: Annotated[str, PathAsText] = Field(description="A model's name, or a Python file.")
     preset: str | None = Field(None, description="A named calibration.")
     start_from: Any = Field(None, description="A calibration's name, or its result's path.")
     fixed: dict[str, Any] = Field({}, description="Values that replace the preset's.")

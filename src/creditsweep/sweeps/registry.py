@@ -4,13 +4,14 @@ import importlib
 import importlib.util
 import sys
 import traceback
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from creditsweep.errors import ConfigError, unknown
 from creditsweep.model import Model
 from creditsweep.models import NAMES
-from creditsweep.source import module_file, source_hash
+from creditsweep.source import PACKAGE, module_file, source_hash, sources
 
 
 def locate(name: str, folder: Path) -> str:
@@ -62,8 +63,7 @@ def _load_file(path: Path, digest: str) -> Model:
     module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
     module.__file__ = str(path)
     sys.modules[name] = module
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # so that the file can import its neighbours
+    _offer_neighbours(path)
     try:
         # Not through the import system, whose bytecode cache can miss a quick edit.
         exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
@@ -74,3 +74,16 @@ def _load_file(path: Path, digest: str) -> Model:
     if not isinstance(model := getattr(module, "MODEL", None), Model):
         raise ConfigError(f"'{path}' has no MODEL. Add `MODEL = creditsweep.define_model(...)`.")
     return model
+
+
+def _offer_neighbours(path: Path) -> None:
+    """Let a user's file import the modules beside it, as they are now and not as once loaded."""
+    folder = path.parent
+    sys.path[:] = [str(folder), *(entry for entry in sys.path if entry != str(folder))]
+    for file in sources(path) - {path}:
+        if file.is_relative_to(folder) and not file.is_relative_to(PACKAGE):
+            name = ".".join(file.relative_to(folder).with_suffix("").parts)
+            sys.modules.pop(name.removesuffix(".__init__"), None)
+            with suppress(OSError):
+                Path(importlib.util.cache_from_source(str(file))).unlink()
+    importlib.invalidate_caches()
