@@ -19,7 +19,7 @@ onstart:
 
 
 onsuccess:
-    print(summary(RUN), file=sys.stderr)
+    finish(RUN)
 
 
 # Everything that the config asks for.

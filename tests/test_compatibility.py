@@ -1,4 +1,4 @@
-"""What users have written and stored keeps working. Add to tests/data/released/, and never edit it."""
+"""What users wrote and stored keeps working. Add to tests/data/released/, but change nothing."""
 
 import json
 

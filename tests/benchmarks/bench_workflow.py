@@ -1,5 +1,6 @@
-"""The whole Snakemake workflow on `liquidity_regulation`, beside its bare kernel calls."""
+"""The whole Snakemake workflow beside its bare kernel calls."""
 
+import importlib
 import os
 import subprocess
 import sys
@@ -60,9 +61,8 @@ def workflow(sweep, cores, figures=False, flags=()):
 
 def kernel_seconds(sweep):
     """The CPU time inside the model's solver alone, in blocks, keeping no result."""
-    from creditsweep.models.liquidity_regulation.solver import solve
-
     plan, seconds = resolve(Entry.parse(sweep), Context()), 0.0
+    solve = importlib.import_module(plan.model.solver).solve
     plan.problem.solve(plan.columns(np.arange(1)), 1)
     for start in range(0, plan.points, 20_000):
         positions = np.arange(start, min(start + 20_000, plan.points))
@@ -73,26 +73,34 @@ def kernel_seconds(sweep):
     return seconds
 
 
+def against_kernels(name, sweep, rounds, speed_up=None, cost=None):
+    """The least of some interleaved rounds, since a shared machine's speed drifts."""
+    times = [(kernel_seconds(sweep), workflow(sweep, 1), workflow(sweep, 2)) for _ in range(rounds)]
+    kernels, one, two = map(min, zip(*times, strict=True))
+    detail = f"{one.wall:.1f} s on one core, {two.wall:.1f} s on two"
+    yield Measurement(f"{name}: speed-up on two cores", one.wall / two.wall, detail, speed_up)
+    for cores, used in (("one core", one), ("two cores", two)):
+        title = f"{name}: CPU on {cores} over that of the kernels"
+        detail = f"{used.cpu:.1f} s against {kernels:.1f} s"
+        yield Measurement(title, used.cpu / kernels, detail, at_most=cost)
+
+
 def run():
-    small, large = entry(100), entry(1000)
-    kernels = kernel_seconds(large)
-    million, two, one = workflow(small, 2), workflow(large, 2), workflow(large, 1)
-    drawn = workflow(large, 2, figures=True)
-    times = f"1 million points {million.wall:.1f} s, 10 million {two.wall:.1f} s, on two cores"
-    yield Measurement("Time for ten times the points", two.wall / million.wall, times, at_most=11)
-    peaks = f"{million.megabytes:.0f} MB at 1 million, {two.megabytes:.0f} MB at 10 million"
-    peak = max(used.megabytes for used in (million, two, one, drawn))
-    peaks += f", {drawn.megabytes:.0f} MB with figures"
-    yield Measurement("Largest process in MB", peak, peaks, at_most=500)
-    times = f"10 million points: {one.wall:.1f} s on one core, {two.wall:.1f} s on two"
-    yield Measurement("Speed-up on two cores", one.wall / two.wall, times, at_least=1.7)
-    times = f"kernels {kernels:.1f} s; workflow {two.cpu:.1f} s, {one.cpu:.1f} s on one core, "
-    times += f"{drawn.cpu:.1f} s with figures"
-    yield Measurement("CPU over that of the kernels", two.cpu / kernels, times, at_most=1.3)
+    workflow(entry(2, 2), 2)  # fills the cache
     tiny, billion = (workflow(entry(10, n), 2, flags=["-n"]) for n in (2, 100))
-    times = (
-        f"160 points {tiny.wall:.2f} s; a billion {billion.wall:.2f} s, {billion.megabytes:.0f} MB"
-    )
-    yield Measurement(
-        "Dry run of a billion points over a small one", billion.wall / tiny.wall, times
-    )
+    detail = f"{billion.wall:.2f} s and {billion.megabytes:.0f} MB, against {tiny.wall:.2f} s"
+    yield Measurement("dry run of a billion points over 160", billion.wall / tiny.wall, detail)
+
+    small, large = workflow(entry(100), 2), workflow(entry(1000), 2)
+    drawn = workflow(entry(1000), 2, figures=True)
+    detail = f"{large.wall:.1f} s ({drawn.wall:.1f} s with figures) against {small.wall:.1f} s"
+    yield Measurement("10 million points over 1 million", large.wall / small.wall, detail, None, 11)
+    peaks = [used.megabytes for used in (small, large, drawn)]
+    detail = "{:.0f} at 1 million, {:.0f} at 10 million, {:.0f} with figures".format(*peaks)
+    yield Measurement("largest process in MB", max(peaks), detail, at_most=500)
+    yield from against_kernels("10 million points", entry(1000), 3, speed_up=1.7, cost=1.3)
+
+    axis = {"start": 0.08, "stop": 0.16, "num": 80}
+    costly = {"model": "loan_maturity", "grid": {"capital_requirement": axis}}
+    workflow({"model": "loan_maturity"}, 2)
+    yield from against_kernels("80 points of loan_maturity", costly, 1, speed_up=1.7, cost=1.15)

@@ -34,7 +34,7 @@ rule calibrate:
     benchmark:
         "results/benchmarks/{slug}/calibrate.{key}.tsv"
     priority: 1
-    threads: calibrating_threads
+    threads: threads_for(calibrating)
     resources:
         mem_mb=memory_for(calibrating),
         runtime=time_for(calibrating),

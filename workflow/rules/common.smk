@@ -1,11 +1,10 @@
 # The run that the config asks for, and the lookups that the rules share.
 
-import math
 import sys
 
-from creditsweep.pipeline.launch import open_run
+from creditsweep.pipeline.launch import finish, open_run
 from creditsweep.pipeline.run import SCORECARD, WORK, Load, if_stale
-from creditsweep.pipeline.summary import overview, summary
+from creditsweep.pipeline.summary import overview
 
 RUN = open_run(workflow)
 PYTHON = sys.executable
@@ -78,14 +77,8 @@ def replicating(wildcards):
     return Load(120, megabytes=1500)
 
 
-def solving_threads(wildcards):
-    """Shards that divide evenly among the cores run side by side, and share their start-up."""
-    cores, wanted = workflow.resource_settings.cores, solving(wildcards).threads
-    return min(wanted, cores // math.gcd(cores, part(wildcards).shard_count)) if cores else wanted
-
-
-def calibrating_threads(wildcards):
-    return calibrating(wildcards).threads
+def threads_for(load):
+    return lambda wildcards: load(wildcards).threads
 
 
 def memory_for(load):

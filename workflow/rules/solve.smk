@@ -49,7 +49,7 @@ rule solve:
     benchmark:
         "results/benchmarks/{slug}/{key}/solve.{start}-{stop}.tsv"
     priority: 1
-    threads: solving_threads
+    threads: threads_for(solving)
     resources:
         mem_mb=memory_for(solving),
         runtime=time_for(solving),

@@ -94,7 +94,7 @@ def facets(view: View) -> Drawn | None:
 
 def _curves(ax: Axes, values: xr.DataArray, part: xr.Dataset) -> None:
     x, y = shown(part[values.dims[0]]), shown(values)
-    failed = (part["status"] != 0).values.reshape(len(x), -1).any(axis=1)
+    failed = np.count_nonzero(part["status"].values.reshape(len(x), -1), axis=1) > 0
     marker = "o" if len(x) <= 12 or (failed.any() and len(x) <= 100) else ""
     if "sample" in values.dims:
         bands = [

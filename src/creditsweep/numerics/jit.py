@@ -5,7 +5,6 @@ divide by zero as numpy does, so that one bad point cannot lose a block. There i
 which would let results depend on the processor.
 """
 
-import os
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -13,9 +12,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from platformdirs import user_cache_path
 
-from creditsweep.source import source_hash
+from creditsweep.source import cache_folder, source_hash
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,7 +29,7 @@ def kernel(function: Function) -> Function:
     """
     with _LOCK:
         previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(_cache_folder(function.__code__.co_filename))
+        numba.config.CACHE_DIR = str(_folder_for(function.__code__.co_filename))
         try:
             return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
         finally:
@@ -44,6 +42,5 @@ def uncached_kernel(function: Function) -> Function:
 
 
 @cache
-def _cache_folder(file: str) -> Path:
-    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("creditsweep")
-    return Path(root) / source_hash(Path(file))
+def _folder_for(file: str) -> Path:
+    return cache_folder() / source_hash(Path(file))

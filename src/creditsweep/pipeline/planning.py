@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from creditsweep.pipeline.config import Config, Source
 from creditsweep.pipeline.run import RECEIPTS, WORK, Paper, Part, Result, Run
 from creditsweep.sweeps.context import Context
 from creditsweep.sweeps.plan import Plan, digest, library_versions
-from creditsweep.sweeps.registry import load_model, locate, model_hash, modules_hash
+from creditsweep.sweeps.registry import cache_mark, load_model, locate, model_hash, modules_hash
 
 ANALYSES = {
     "policies": policy,
@@ -24,14 +24,17 @@ ANALYSES = {
     "calibrations": calibration,
     "comparisons": comparison,
 }
-_SHARD_BYTES = 2**30
+_SHARD_BYTES = 2 * 10**9
 _MANY_SHARDS = 1000
 
 
-def plan_run(source: Source) -> Run:
-    """The run that a config asks for, or a `ConfigError` that names the file and the key."""
+def plan_run(source: Source, scored: Sequence[str] = NAMES) -> Run:
+    """The run that a config asks for, or a `ConfigError` that names the file and the key.
+
+    `scored` are the models in the scorecard if the config lists none.
+    """
     with source.blamed():
-        return _Planner(source, Config.parse(source.content)).run()
+        return _Planner(source, Config.parse(source.content)).run(scored)
 
 
 def study_of(section: str, entry: Any, context: Context) -> Study:
@@ -53,18 +56,18 @@ class _Planner:
     def __init__(self, source: Source, config: Config) -> None:
         self.source, self.config = source, config
         self.results: dict[str, Result] = {}
-        self.models: dict[str, str] = {}
+        self.models: dict[str, list[str]] = {}
         self.orders: dict[str, Any] = {}
         self.notes: list[str] = []
         # Until a calibration has run, its starting point stands in for its estimates.
         self.stand_ins: dict[str, Any] = {}
         self.writer = modules_hash("creditsweep.sweeps.collect")
 
-    def run(self) -> Run:
+    def run(self, scored: Sequence[str]) -> Run:
         for section, name, entry in self.config.entries():
             with under(section, name):
                 self.results[_slug(name)] = self._result(section, name, entry)
-        papers = self._papers()
+        papers = self._papers(self._listed("replicate") or scored)
         if not (self.results or self.config.replicate or self.config.paper_figures):
             raise ConfigError("there is nothing to compute. Add an entry under 'sweeps'.")
         scorecard = (
@@ -131,7 +134,8 @@ class _Planner:
     def _compiled(self, reference: str) -> str:
         key = digest(model_hash(reference), library_versions())
         path = f"{WORK}/compiled/{_slug(load_model(reference).name)}.{key}"
-        self.models[path] = reference
+        if path not in self.models:
+            self.models[path] = [reference, cache_mark(reference)]
         return path
 
     def _figures(
@@ -146,8 +150,7 @@ class _Planner:
         code = modules_hash("creditsweep.figures.gallery"), modules_hash(module or "")
         return {**style, "choices": choices, "key": digest(key, style, choices, code)}
 
-    def _papers(self) -> dict[str, Paper]:
-        scored = self._listed("replicate") or list(NAMES)
+    def _papers(self, scored: Sequence[str]) -> dict[str, Paper]:
         drawn = self._listed("paper_figures")
         papers = {}
         for reference in dict.fromkeys([*scored, *drawn]):

@@ -26,7 +26,7 @@ WORK = "results/.work"
 RECEIPTS = "results/.receipts"
 SCORECARD = "results/replication/scorecard.csv"
 
-_SECONDS_PER_THREAD = 4  # less work than this does not pay for another thread
+_SECONDS_PER_THREAD = 2  # less work than this does not pay for another thread
 _SLOWNESS = 4  # how much slower than the estimate a job may be
 
 
@@ -181,7 +181,7 @@ class Run:
 
     results: dict[str, Result]  # by slug
     papers: dict[str, Paper]  # by slug
-    models: dict[str, str]  # the reference behind each `compiled` file
+    models: dict[str, list[str]]  # the reference and the cache mark behind each `compiled` file
     scorecard: str  # its receipt
     replicates: bool  # whether the default target includes the scorecard
     writer: str  # a hash of the code that writes result files

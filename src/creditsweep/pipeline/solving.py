@@ -13,6 +13,7 @@ from creditsweep.atomic import replacing, write_text
 from creditsweep.errors import ConfigError
 from creditsweep.pipeline.progress import Progress
 from creditsweep.pipeline.run import WORK, Run, frozen_order, withdraw_receipts
+from creditsweep.source import cache_folder
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -39,12 +40,15 @@ def plan(output: str, threads: int) -> None:
 
 def compile(output: str, threads: int) -> None:
     """Solve one point with every output, so that later jobs find the kernels compiled."""
-    from creditsweep.sweeps.context import Context
-    from creditsweep.sweeps.entry import Entry
-    from creditsweep.sweeps.resolve import resolve
+    reference, mark = Run.frozen().models[output]
+    if not (cache_folder() / mark).exists():
+        from creditsweep.sweeps.context import Context
+        from creditsweep.sweeps.entry import Entry
+        from creditsweep.sweeps.resolve import resolve
 
-    reference = Run.frozen().models[output]
-    resolve(Entry(model=reference, outputs=["all"]), Context()).problem.solve({}, 1)
+        resolve(Entry(model=reference, outputs=["all"]), Context()).problem.solve({}, 1)
+        with suppress(OSError):  # without a mark, the next folder's run merely does this again
+            write_text(cache_folder() / mark, "")
     write_text(Path(output), "")
 
 

@@ -76,7 +76,7 @@ def _draws(sample: Mapping[str, Any]) -> Array:
 
 def columns_at(factors: Sequence[Factor], positions: Array) -> dict[str, Array]:
     """The swept values at flat positions. The last factor varies fastest."""
-    columns = {}
+    columns: dict[str, Array] = {}
     for factor in reversed(factors):
         rest = positions // factor.size  # several times faster than divmod or unravel_index
         index, positions = positions - rest * factor.size, rest

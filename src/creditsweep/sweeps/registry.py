@@ -1,11 +1,13 @@
 """Finding a model by its name, or by the path of a user's Python file."""
 
+import hashlib
 import importlib
 import importlib.util
 import sys
 import traceback
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 from creditsweep.errors import ConfigError, unknown
@@ -41,6 +43,18 @@ def model_hash(reference: str) -> str:
         raise ConfigError(f"cannot read '{reference}': {error.strerror}. Check the path.") from None
     except SyntaxError as error:
         raise ConfigError(f"'{error.filename}', line {error.lineno}: {error.msg}.") from None
+
+
+def cache_mark(reference: str) -> str:
+    """The name of a file in the kernels' cache that says that this model is compiled there.
+
+    numba keeps its code by the path and the date of each source file, so the mark has those too.
+    """
+    built_in = module_file(str(load_model(reference).solver)) if reference in NAMES else None
+    solver = built_in or Path(reference)
+    files = sorted((str(file), file.stat().st_mtime) for file in sources(solver))
+    state = (model_hash(reference), files, sys.prefix, version("numba"))
+    return f"{hashlib.sha256(repr(state).encode()).hexdigest()[:16]}.compiled"
 
 
 def modules_hash(*modules: str) -> str:
