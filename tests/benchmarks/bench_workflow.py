@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -73,12 +74,19 @@ def kernel_seconds(sweep):
     return seconds
 
 
-def against_kernels(name, sweep, rounds, speed_up=None, cost=None):
-    """The least of some interleaved rounds, since a shared machine's speed drifts."""
-    times = [(kernel_seconds(sweep), workflow(sweep, 1), workflow(sweep, 2)) for _ in range(rounds)]
-    kernels, one, two = map(min, zip(*times, strict=True))
+def least(*tasks, rounds=3):
+    """Each task's best of some interleaved rounds, since a shared machine's speed drifts."""
+    results = [[task() for task in tasks] for _ in range(rounds)]
+    return map(min, zip(*results, strict=True))
+
+
+def on_each_side(sweep):
+    return lambda: kernel_seconds(sweep), lambda: workflow(sweep, 1), lambda: workflow(sweep, 2)
+
+
+def against_kernels(name, kernels, one, two, cost):
     detail = f"{one.wall:.1f} s on one core, {two.wall:.1f} s on two"
-    yield Measurement(f"{name}: speed-up on two cores", one.wall / two.wall, detail, speed_up)
+    yield Measurement(f"{name}: speed-up on two cores", one.wall / two.wall, detail, at_least=1.7)
     for cores, used in (("one core", one), ("two cores", two)):
         title = f"{name}: CPU on {cores} over that of the kernels"
         detail = f"{used.cpu:.1f} s against {kernels:.1f} s"
@@ -87,20 +95,22 @@ def against_kernels(name, sweep, rounds, speed_up=None, cost=None):
 
 def run():
     workflow(entry(2, 2), 2)  # fills the cache
-    tiny, billion = (workflow(entry(10, n), 2, flags=["-n"]) for n in (2, 100))
+    tiny, billion = least(*(partial(workflow, entry(10, n), 2, flags=["-n"]) for n in (2, 100)))
     detail = f"{billion.wall:.2f} s and {billion.megabytes:.0f} MB, against {tiny.wall:.2f} s"
     yield Measurement("dry run of a billion points over 160", billion.wall / tiny.wall, detail)
 
-    small, large = workflow(entry(100), 2), workflow(entry(1000), 2)
+    small, kernels, one, large = least(lambda: workflow(entry(100), 2), *on_each_side(entry(1000)))
     drawn = workflow(entry(1000), 2, figures=True)
     detail = f"{large.wall:.1f} s ({drawn.wall:.1f} s with figures) against {small.wall:.1f} s"
     yield Measurement("10 million points over 1 million", large.wall / small.wall, detail, None, 11)
     peaks = [used.megabytes for used in (small, large, drawn)]
     detail = "{:.0f} at 1 million, {:.0f} at 10 million, {:.0f} with figures".format(*peaks)
     yield Measurement("largest process in MB", max(peaks), detail, at_most=500)
-    yield from against_kernels("10 million points", entry(1000), 3, speed_up=1.7, cost=1.3)
+    yield from against_kernels("10 million points", kernels, one, large, cost=1.3)
 
     axis = {"start": 0.08, "stop": 0.16, "num": 80}
     costly = {"model": "loan_maturity", "grid": {"capital_requirement": axis}}
     workflow({"model": "loan_maturity"}, 2)
-    yield from against_kernels("80 points of loan_maturity", costly, 1, speed_up=1.7, cost=1.15)
+    yield from against_kernels(
+        "80 points of loan_maturity", *least(*on_each_side(costly)), cost=1.15
+    )
