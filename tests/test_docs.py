@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 
+from creditsweep.models import NAMES
 from creditsweep.pipeline.config import Source
 from creditsweep.pipeline.planning import plan_run
 from project import ROOT
@@ -53,6 +54,11 @@ def test_the_reference_pages(project, run_python, page):
     for text in blocks(page, "yaml"):
         (project / "config.yaml").write_text(text)
         assert plan_run(Source([project / "config.yaml"])).results
+
+
+@pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in NAMES])
+def test_the_models_pages(run_python, name):
+    run_python(ROOT / f"docs/models/{name}.md")
 
 
 def test_links_lead_somewhere():

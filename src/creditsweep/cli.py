@@ -84,7 +84,9 @@ def _run(arguments: list[str]) -> None:
 
     config = _CONFIG
     for i, (before, argument) in enumerate(zip(["", *arguments], arguments, strict=False)):
-        looks_like_one = argument.lower().endswith((".yaml", ".yml", ".json"))
+        looks_like_one = argument.lower().endswith((".yaml", ".yml", ".json")) or (
+            i == 0 and os.path.isfile(argument) and Path(argument).parts[0] != "results"
+        )
         if looks_like_one and before not in _TAKE_A_FILE and not argument.startswith("-"):
             config = argument
             del arguments[i - (before == "--configfile") : i + 1]

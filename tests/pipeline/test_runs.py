@@ -107,6 +107,7 @@ def test_a_grown_sweep_solves_only_its_new_points(project, tmp_path):
     project.command("creditsweep", "clean")
     assert len(project.shards()) == 2
     (project / "results/grid.nc").unlink()
+    project.folder = project.folder.rename(tmp_path / "moved")
     assert rules_in(project.run()) == {"collect", "publish_grid"}
     assert project.read("grid") == fresh.read("grid")
 

@@ -88,6 +88,10 @@ AXIS = {"start": 1, "stop": 2, "num": 10**5}
     [
         ({"model": "liquidity"}, "model: unknown model .* 'liquidity_regulation'"),
         ({"model": "absent.py"}, "cannot read .*absent.py"),
+        (
+            {"figures": False, "shard_size": 2, "gird": {}},
+            "unknown key 'gird'. Did you mean 'grid'",
+        ),
         ({"preset": "basline"}, "preset: .* Did you mean 'baseline'"),
         ({"fixed": {"gamma0": 1}}, "paper's symbol. Use the name 'fire_sale_slope'"),
         ({"fixed": {"capital_requirement": 8}}, "at most 1. .*write 0.08 or 8%"),

@@ -14,7 +14,7 @@ from creditsweep.analysis import calibration, comparison, policy, replication
 from creditsweep.analysis import sensitivity as sobol
 from creditsweep.analysis.study import Study
 from creditsweep.models import NAMES
-from creditsweep.sweeps.api import ModelName, Remembered, solve_plan
+from creditsweep.sweeps.api import ModelName, Remembered, in_memory, solve_plan
 from creditsweep.sweeps.context import Context
 from creditsweep.sweeps.plan import digest
 from creditsweep.sweeps.registry import load_model, locate
@@ -88,7 +88,7 @@ def replicate(
 
 
 def _prepare(kind: ModuleType, /, **entry: Any) -> Study:
-    return kind.prepare(kind.Request.parse(entry), Context())
+    return kind.prepare(kind.Request.parse(in_memory(entry)), Context())
 
 
 def _analyse(kind: ModuleType, study: Study, **engine: Any) -> xr.Dataset:

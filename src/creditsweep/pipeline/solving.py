@@ -139,7 +139,9 @@ def _read_plan(folder: Path) -> tuple[str, Plan]:
         stored = json.loads(path.read_text())
     except ValueError:
         raise ConfigError(f"'{path}' is damaged. Delete it and run again.") from None
-    found = Plan.from_dict(stored["plan"])
+    run = Run.frozen()  # which knows where a user's model is now, should the project have moved
+    reference, _ = run.models[run.parts[str(folder)].compiled]
+    found = Plan.from_dict({**stored["plan"], "reference": reference})
     if found.basis != stored["basis"]:
         raise ConfigError(f"the code of {found.model.name}, or a library, {_CHANGED}")
     return stored["name"], found

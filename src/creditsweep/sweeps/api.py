@@ -57,6 +57,7 @@ def sweep(
     threads: int | None = None,
     client: Any = None,
     progress: bool = True,
+    **others: Any,
 ) -> xr.Dataset:
     """Solve a sweep, given as the keys of a config entry, into what the workflow would write.
 
@@ -66,8 +67,13 @@ def sweep(
     """
     keys = {"preset": preset, "fixed": fixed, "borrowers": borrowers, "outputs": outputs}
     design = {"start_from": start_from, "grid": grid, "sample": sample, "cases": cases}
-    plan = resolve(Entry.parse({"model": model, **keys, **design}), Context())
+    plan = resolve(Entry.parse({"model": model, **keys, **design, **in_memory(others)}), Context())
     return solve_plan(plan, threads=threads, client=client, progress=progress)
+
+
+def in_memory(entry: Mapping[str, Any]) -> dict[str, Any]:
+    """An entry without the keys that only the workflow uses, so that one serves both."""
+    return {key: value for key, value in entry.items() if key not in ("figures", "shard_size")}
 
 
 def solve_plan(

@@ -38,7 +38,7 @@ def model_hash(reference: str) -> str:
     if reference in NAMES:
         return _built_in_hash(reference)
     try:
-        return source_hash(Path(reference))
+        return source_hash(Path(reference), PACKAGE / "custom.py")
     except OSError as error:
         raise ConfigError(f"cannot read '{reference}': {error.strerror}. Check the path.") from None
     except SyntaxError as error:
