@@ -65,17 +65,12 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
         nu: float, p: Any, borrowers: Array, tables: Array, relief: float, terms: Array
     ) -> tuple[int, float, float]:
         """A status, risk-weighted demand after the shock, and its fall per unit of premium."""
-        total = slope = 0.0
         for j in range(len(borrowers)):
-            b, own = borrowers[j], terms[j]
-            rho = b.rho + b.drho
-            C = p.Rf + p.dRf + rho * nu
-            status = offer(b, tables[j], C, relief, own)
+            b = borrowers[j]
+            status = offer(b, tables[j], _required_return(nu, p, b), relief, terms[j])
             if status:
                 return status, math.nan, math.nan
-            used = b.mass * rho * own.loan
-            total += used
-            slope += used * rho * own.risk_adjusted_elasticity / C
+        total, slope = _add_up(nu, p, borrowers, terms)
         return 0, total, slope
 
     @uncached_kernel
@@ -138,7 +133,11 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
             args = (p, borrowers, tables, relief, terms)
             status, nu, error = 0, 0.0, 0.0
             if relief > 0.0 or not free > capacity:
-                status, free, slope = demand(0.0, *args)
+                if t == 0 and relief == 0.0 and p.dRf == 0.0:
+                    # At no premium, every type would keep its contract from before the shock.
+                    free, slope = _add_up(0.0, p, borrowers, before)
+                else:
+                    status, free, slope = demand(0.0, *args)
                 if guess == 0.0:
                     # Exact for one type with a constant elasticity and a risk weight of 1.
                     cost = p.Rf + p.dRf
@@ -170,6 +169,25 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
         return 0
 
     return solve
+
+
+@kernel
+def _required_return(nu: float, p: Any, b: Any) -> float:
+    """C after the shock."""
+    return p.Rf + p.dRf + (b.rho + b.drho) * nu
+
+
+@kernel
+def _add_up(nu: float, p: Any, borrowers: Array, terms: Array) -> tuple[float, float]:
+    """These contracts' risk-weighted loans after the shock, and their fall per unit of premium."""
+    total = slope = 0.0
+    for j in range(len(borrowers)):
+        b, own = borrowers[j], terms[j]
+        rho = b.rho + b.drho
+        used = b.mass * rho * own.loan
+        total += used
+        slope += used * rho * own.risk_adjusted_elasticity / _required_return(nu, p, b)
+    return total, slope
 
 
 @kernel

@@ -19,6 +19,7 @@ ROUGH_ERROR = 0.03
 
 _FINE, _ROUGH = 16, 4
 _NODES, _WEIGHTS = np.hstack([gauss_legendre(_FINE), gauss_legendre(_ROUGH)])
+SCRATCH_SHAPE = (3, _FINE)
 _WIDEST_PANEL = 5.5  # in log income
 _STEEPEST_PANEL = 12.0  # the most by which the log of an integrand may change over a panel
 _NEAR_LOG = 0.01  # utility with a smaller exponent is measured from u(1) = 0
@@ -91,27 +92,32 @@ def expectation(
 
     panel = min(_WIDEST_PANEL, _STEEPEST_PANEL / (b.alpha + aversion))
     left, last, origin = math.log(start), math.log(end), b.log_ymin
+    v, log_y, log_c = b.scratch[0], b.scratch[1], b.scratch[2]
     while left < last:
         width, part = min(panel, last - left), 0.0
-        step = width / b.norm
-        for k in range(first, first + count):
-            s = left + width * _NODES[k]
-            v = math.exp(s)
-            y, c = v + to_y, slope * (v + to_c)
-            log_tail = -b.alpha * ((math.log(y) if to_y else s) - origin)
+        step, stop = width / b.norm, math.exp(left + panel) if left + panel < last else end
+        # Three loops are faster than one, in which each exp or log would wait for the one before.
+        for k in range(count // 2):
+            v[k] = math.exp(left + width * _NODES[first + k])
+            v[count - 1 - k] = start / v[k] * stop  # the nodes are symmetric in log v
+        for k in range(count):
+            log_v = left + width * _NODES[first + k]
+            log_y[k] = math.log(v[k] + to_y) if to_y else log_v
+            log_c[k] = log_v if slope == 1.0 and not to_c else math.log(slope * (v[k] + to_c))
+        for k in range(count):
+            log_tail = -b.alpha * (log_y[k] - origin)
             if marginal:
-                log_c = s if slope == 1.0 and not to_c else math.log(c)
-                term = math.exp(log_tail - log_c * aversion)
+                term = math.exp(log_tail - log_c[k] * aversion)
             else:
-                term = math.exp(log_tail) * utility(b, c)
-            per_y = 1.0 / y
-            term *= step * _WEIGHTS[k] * v * per_y
+                term = math.exp(log_tail) * utility(b, slope * (v[k] + to_c))
+            per_y = 1.0 / (v[k] + to_y)
+            term *= step * _WEIGHTS[first + k] * v[k] * per_y
             part += term
             per_income += term * per_y
         total += part
         if not abs(part) >= negligible * abs(total):
             return total, per_income
-        left += panel
+        left, start = left + panel, stop
 
     if high == math.inf:
         S, c = survival(b, math.log((end + to_y) / b.ymin))[0], slope * (end + to_c)

@@ -34,8 +34,8 @@ _TOLERANCE = 1e-13  # in log debt
 _MAX_STEPS = 200
 _NEWTON_STEPS = 8  # after these, every second step halves the bracket
 
-_DEBT, _NET, _MERIT, _CANDIDATE, _SHAPE = range(5)
-TABLE_SHAPE = (len(_SMALL_DEBTS) + _SCAN + 6 * STATES + 4, 5)
+_DEBT, _NET, _MERIT, _FINE_MERIT, _CANDIDATE, _SHAPE = range(6)
+TABLE_SHAPE = (len(_SMALL_DEBTS) + _SCAN + 6 * STATES + 4, 6)
 
 
 @kernel
@@ -133,6 +133,7 @@ def tabulate(b: Any, table: Array) -> None:
                 _insert(b, table, D, top)
     for k in range(b.nodes):
         table[k, _NET], table[k, _MERIT], _ = _margins(b, table[k, _DEBT], ROUGH_MARGINAL)
+        table[k, _FINE_MERIT] = math.nan  # until it is needed
 
 
 @kernel
@@ -186,7 +187,9 @@ def best_contract(b: Any, table: Array, C: float, terms: Any) -> int:
     for k in range(b.nodes):
         D, gap = table[k, _DEBT], _gap(b, table[k, _NET], table[k, _MERIT], C, log_C)
         if abs(gap) < ROUGH_ERROR:
-            gap = _gap(b, table[k, _NET], _margins(b, D, MARGINAL)[1], C, log_C)
+            if math.isnan(table[k, _FINE_MERIT]):
+                table[k, _FINE_MERIT] = _margins(b, D, MARGINAL)[1]
+            gap = _gap(b, table[k, _NET], table[k, _FINE_MERIT], C, log_C)
         # A burdensome covenant may loosen as debt grows, and so turn a trough into a peak.
         if before > 0.0 >= gap or (b.psi > 0.0 and before <= 0.0 < gap):
             if k == 0:

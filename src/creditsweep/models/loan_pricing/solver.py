@@ -17,7 +17,7 @@ from creditsweep.models.loan_pricing.parameters import (
     MORTGAGE,
     TFP_FIRM,
 )
-from creditsweep.models.loan_pricing.pareto import growth
+from creditsweep.models.loan_pricing.pareto import SCRATCH_SHAPE, growth
 from creditsweep.numerics.jit import kernel
 
 _SYMBOLS = [p.symbol for p in MODEL.parameters if p.per_borrower]
@@ -32,6 +32,7 @@ _BORROWER = np.dtype(
         ("cash_on_hand", "f8"),  # consumption without a loan, in the period at hand
         ("written_down", "f8"),  # the writedown for which the table was made
         ("nodes", "i8"),  # the rows of the table in use
+        ("scratch", "f8", SCRATCH_SHAPE),  # room for the nodes of one quadrature panel
     ]
 )
 _CERTAIN = 1.0 - 1e-8  # a default probability that counts as 1
