@@ -30,18 +30,20 @@ def plain(delta, alpha, low, high, rho, **search):
     return oracle.market(borrowers, 1.02, delta, **search)
 
 
-def run():
-    seconds, ours = cpu_seconds(
-        lambda: creditsweep.sweep(
-            "loan_pricing",
-            preset="stylised_mortgages",
-            fixed={"periods": 1},
-            sample={"method": "sobol", "n": POINTS, "seed": 0, "ranges": RANGES},
-            outputs=["excess_premium", "loan", "rate", "loss_rate"],
-            threads=1,
-            progress=False,
-        )
+def compiled():
+    return creditsweep.sweep(
+        "loan_pricing",
+        preset="stylised_mortgages",
+        fixed={"periods": 1},
+        sample={"method": "sobol", "n": POINTS, "seed": 0, "ranges": RANGES},
+        outputs=["excess_premium", "loan", "rate", "loss_rate"],
+        threads=1,
+        progress=False,
     )
+
+
+def run():
+    ours = compiled()
     assert not ours.status.any()
     rows = np.transpose([ours[name].values[:SCIPY_POINTS] for name in RANGES]).tolist()
     expected = np.column_stack([ours.excess_premium, ours.loan[..., 0]])[:SCIPY_POINTS]
@@ -50,7 +52,12 @@ def run():
         ("scipy that also keeps its scan between contracts, as we do", {}, 50),
         ("scipy that is told where the one peak is", {"bracket": (0.4, 2.0)}, None),
     ):
-        baseline, theirs = cpu_seconds(lambda s=search: [plain(*row, **s) for row in rows])
+        # In alternation, so that a drift in the machine's speed meets both sides.
+        seconds = baseline = np.inf
+        for _ in range(8):
+            seconds = min(seconds, cpu_seconds(compiled, 1)[0])
+            spent, theirs = cpu_seconds(lambda s=search: [plain(*row, **s) for row in rows], 1)
+            baseline = min(baseline, spent)
         error = np.abs([[nu, *loans] for nu, loans in theirs] / expected - 1).max()
         yield Measurement(
             f"speed-up over {name}",

@@ -128,11 +128,15 @@ def _map(ax: Axes, values: xr.DataArray, **options: Any) -> None:
 
 
 def _tick(ax: Axes, which: str, axis: xr.DataArray) -> None:
-    """A few ticks, on a log scale if the values are evenly spaced on one."""
+    """A few ticks, on a log scale if the values are about evenly spaced on one."""
     x = shown(axis)
-    if len(x) > 2 and x[0] > 0 and x[-1] > 8 * x[0] and np.ptp(np.diff(np.log(x))) < 1e-6:
+    if len(x) > 2 and x[0] > 0 and x[-1] > 8 * x[0] and _even(np.diff(np.log(x))):
         half = math.sqrt(x[1] / x[0])
         ax.set(**{f"{which}scale": "log", f"{which}lim": (x[0] / half, x[-1] * half)})
     else:
         ticks = MaxNLocator(5, steps=[1, 2, 5, 10], integer=axis.dtype.kind == "i")
         getattr(ax, f"{which}axis").set_major_locator(ticks)
+
+
+def _even(steps: Array) -> bool:
+    return bool(np.ptp(steps) < 0.4 * steps.mean())
