@@ -131,8 +131,9 @@ def _tick(ax: Axes, which: str, axis: xr.DataArray) -> None:
     """A few ticks, on a log scale if the values are about evenly spaced on one."""
     x = shown(axis)
     if len(x) > 2 and x[0] > 0 and x[-1] > 8 * x[0] and _even(np.diff(np.log(x))):
-        half = math.sqrt(x[1] / x[0])
-        ax.set(**{f"{which}scale": "log", f"{which}lim": (x[0] / half, x[-1] * half)})
+        # No further than a map's cells reach, since its background means "no result".
+        ends = x[0] * math.sqrt(x[0] / x[1]), x[-1] + (x[-1] - x[-2]) / 2
+        ax.set(**{f"{which}scale": "log", f"{which}lim": ends})
     else:
         ticks = MaxNLocator(5, steps=[1, 2, 5, 10], integer=axis.dtype.kind == "i")
         getattr(ax, f"{which}axis").set_major_locator(ticks)
