@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 import creditsweep
-from creditsweep import describe
 from creditsweep.analysis.replication import RULE
 from creditsweep.models import NAMES
 from creditsweep.pipeline.config import Config
+from creditsweep.presentation import describe
 
 ROOT = Path(__file__).resolve().parents[1]
 VERDICTS = ["match", "close", "miss"]

@@ -7,10 +7,10 @@ import xarray as xr
 
 import creditsweep
 from creditsweep.cli import main
-from creditsweep.describe import description
 from creditsweep.models import NAMES
 from creditsweep.pipeline.config import Config, Source
 from creditsweep.pipeline.planning import plan_run
+from creditsweep.presentation.describe import description
 from project import DATA
 
 RELEASED = DATA / "released"

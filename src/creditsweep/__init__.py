@@ -10,13 +10,13 @@ from typing import Any
 __version__ = "0.1.0"
 
 _PUBLIC = {
-    "sweeps.api": ("solve", "sweep"),
+    "analysis.sweep": ("solve", "sweep"),
     "analysis.api": ("calibrate", "compare", "optimal_policy", "replicate", "sensitivity"),
-    "figures.gallery": ("plot",),
-    "errors": ("ConfigError",),
-    "custom": ("Unsolved", "define_model"),
-    "model": ("Dimension", "Output", "Parameter", "Preset", "Quantity", "Status"),
-    "exhibits": ("Claim", "Number", "PaperFigure", "SweepFigure"),
+    "presentation.figures.gallery": ("plot",),
+    "base.errors": ("ConfigError",),
+    "own.function": ("Unsolved", "define_model"),
+    "modelling.model": ("Dimension", "Output", "Parameter", "Preset", "Quantity", "Status"),
+    "modelling.exhibits": ("Claim", "Number", "PaperFigure", "SweepFigure"),
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_HOMES)

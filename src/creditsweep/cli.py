@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from creditsweep import __version__
-from creditsweep.errors import ConfigError
+from creditsweep.base.errors import ConfigError
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the workflow inside the package. In a checkout it is at the top.
@@ -122,10 +122,10 @@ def _init(options: argparse.Namespace) -> None:
 
 
 def _check(options: argparse.Namespace) -> None:
-    from creditsweep.describe import aligned
     from creditsweep.pipeline.config import Source
     from creditsweep.pipeline.planning import plan_run
     from creditsweep.pipeline.progress import duration
+    from creditsweep.presentation.describe import aligned
 
     run = plan_run(Source([_existing(options.config)]))
     rows = [["Entry", "Points", "Shards", "File size", "Time on one core"]]
@@ -144,9 +144,9 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def _describe(options: argparse.Namespace) -> None:
-    from creditsweep import describe
     from creditsweep.models import NAMES
-    from creditsweep.sweeps.layout import to_json
+    from creditsweep.presentation import describe
+    from creditsweep.storage.layout import to_json
 
     width = shutil.get_terminal_size((110, 24)).columns
     if options.model:
@@ -161,8 +161,8 @@ def _describe(options: argparse.Namespace) -> None:
 
 
 def _export(options: argparse.Namespace) -> None:
-    from creditsweep import export
-    from creditsweep.sweeps.stored import open_result
+    from creditsweep.presentation import export
+    from creditsweep.storage.stored import open_result
 
     at: dict[str, list[str]] = {}
     for setting in options.at:

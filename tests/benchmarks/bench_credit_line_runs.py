@@ -6,7 +6,7 @@ Without the tax, Appendix B does not converge.
 import numpy as np
 
 from benchmarks.harness import Measurement, cpu_seconds
-from creditsweep.model import Batch, Setup
+from creditsweep.modelling.model import Batch, Setup
 from creditsweep.models.credit_line_runs import solver
 from creditsweep.models.credit_line_runs.declaration import MODEL
 from oracles import credit_line_runs as oracle

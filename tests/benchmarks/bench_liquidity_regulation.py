@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.harness import Measurement, cpu_seconds
-from creditsweep.model import Batch, Setup
+from creditsweep.modelling.model import Batch, Setup
 from creditsweep.models.liquidity_regulation import solver
 from creditsweep.models.liquidity_regulation.declaration import MODEL
 from oracles import liquidity_regulation as oracle

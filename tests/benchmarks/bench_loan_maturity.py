@@ -13,10 +13,10 @@ import numpy as np
 from scipy.io import loadmat, savemat
 
 from benchmarks.harness import Measurement, cpu_seconds
+from creditsweep.dsge.pruning import Simulation
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.economy import point, solve_economy
 from creditsweep.models.loan_maturity.variables import COLUMN
-from creditsweep.numerics.pruning import Simulation
 
 QUARTERS = 100_000
 IN_PERCENT = ("spread", "chargeoff")  # in the .mod file

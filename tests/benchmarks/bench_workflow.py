@@ -14,9 +14,9 @@ import numpy as np
 import yaml
 
 from benchmarks.harness import Measurement
-from creditsweep.sweeps.context import Context
-from creditsweep.sweeps.entry import Entry
-from creditsweep.sweeps.resolve import resolve
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Entry
+from creditsweep.entries.resolve import resolve
 from project import SNAKEMAKE
 
 # Run from a small process, since a child starts with its parent's peak memory.

@@ -11,10 +11,10 @@ import xyzpy
 import creditsweep
 from benchmarks.bench_workflow import entry, workflow
 from benchmarks.harness import Measurement
-from creditsweep.sweeps.context import Context
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Entry
+from creditsweep.entries.resolve import resolve
 from creditsweep.sweeps.design import axis_values
-from creditsweep.sweeps.entry import Entry
-from creditsweep.sweeps.resolve import resolve
 from oracles import liquidity_regulation as oracle
 
 OUTPUTS = list(oracle.OUTPUTS)

@@ -13,7 +13,7 @@ from pathlib import Path
 from toy_shared import scale
 
 import creditsweep as cs
-from creditsweep.sweeps.shards import Shard
+from creditsweep.storage.shards import Shard
 
 HERE = Path(__file__).parent
 STEP = sys.argv[1] if sys.argv[0].endswith("pipeline/__main__.py") else None

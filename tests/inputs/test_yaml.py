@@ -4,7 +4,8 @@ import tracemalloc
 import pytest
 import yaml
 
-from creditsweep import ConfigError, limits
+from creditsweep import ConfigError
+from creditsweep.base import limits
 from creditsweep.inputs.scalars import to_number
 from creditsweep.inputs.yaml_reader import parse_yaml, read_yaml
 

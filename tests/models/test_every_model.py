@@ -15,14 +15,14 @@ from xarray.core import indexing
 
 import creditsweep
 from creditsweep.analysis.replication import score
-from creditsweep.figures.theme import theme
+from creditsweep.analysis.sweep import Remembered
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Entry
+from creditsweep.entries.resolve import resolve
 from creditsweep.models import NAMES
 from creditsweep.models.bank_risk.solver import solve_problem
-from creditsweep.sweeps.api import Remembered
-from creditsweep.sweeps.context import Context
-from creditsweep.sweeps.entry import Entry
+from creditsweep.presentation.figures.theme import theme
 from creditsweep.sweeps.registry import load_model
-from creditsweep.sweeps.resolve import resolve
 
 DOCS = Path(__file__).parents[2] / "docs"
 

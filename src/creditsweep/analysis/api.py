@@ -13,10 +13,10 @@ from tqdm import tqdm
 from creditsweep.analysis import calibration, comparison, policy, replication
 from creditsweep.analysis import sensitivity as sobol
 from creditsweep.analysis.study import Study
+from creditsweep.analysis.sweep import ModelName, Remembered, in_memory, solve_plan
+from creditsweep.base.source import digest
+from creditsweep.entries.context import Context
 from creditsweep.models import NAMES
-from creditsweep.sweeps.api import ModelName, Remembered, in_memory, solve_plan
-from creditsweep.sweeps.context import Context
-from creditsweep.sweeps.plan import digest
 from creditsweep.sweeps.registry import load_model, locate
 
 

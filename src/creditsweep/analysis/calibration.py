@@ -11,18 +11,20 @@ from pydantic import Field
 
 from creditsweep.analysis.fitting import Fit, Moments, fit
 from creditsweep.analysis.study import Study, computing, plan_of
-from creditsweep.errors import ConfigError, under
+from creditsweep.base.errors import ConfigError, under
+from creditsweep.entries import start
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Calibrated
+from creditsweep.entries.values import free_ranges, slots_set_by
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore
-from creditsweep.model import Array
-from creditsweep.sweeps import layout, quantities, start
-from creditsweep.sweeps.context import Context
+from creditsweep.modelling.model import Array
+from creditsweep.storage import layout
+from creditsweep.storage.layout import described
+from creditsweep.sweeps import quantities
 from creditsweep.sweeps.engine import solve_all
-from creditsweep.sweeps.entry import Calibrated
-from creditsweep.sweeps.layout import described
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.problem import Problem
 from creditsweep.sweeps.quantities import Pick
-from creditsweep.sweeps.values import free_ranges, slots_set_by
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -136,7 +138,7 @@ def _dataset(
     fitted: Array,
     jacobian: Array,
 ) -> xr.Dataset:
-    from creditsweep.sweeps.api import labelled
+    from creditsweep.analysis.sweep import labelled
 
     plan, options = study.plans[0], study.options
     free, targets = options["free"], options["targets"].values()
@@ -161,15 +163,14 @@ def _dataset(
         "start_loss": ((), found.start_loss, described("loss at the start")),
         **{name: ((), results[name][0], own[name].attrs) for name in ("status", "residual")},
     }
-    moments = [quantities.long_name(plan.model.output(t["output"]).long_name, t) for t in targets]
-    labels = {
-        "parameter": (list(free), [plan.slot(name).long_name for name in free]),
-        "moment": (list(options["targets"]), moments),
+    moments = {
+        name: quantities.long_name(plan.model.output(target["output"]).long_name, target)
+        for name, target in options["targets"].items()
     }
-    coordinates = {}
-    for dim, (names, words) in labels.items():
-        coordinates[dim] = (dim, names, described(dim))
-        coordinates[f"{dim}_description"] = (dim, words, described(f"{dim} in words"))
+    coordinates = {
+        **layout.named("parameter", {name: plan.slot(name).long_name for name in free}),
+        **layout.named("moment", moments),
+    }
     attrs = {**layout.global_attributes(plan), "request": layout.to_json(options)}
     if np.isfinite(found.loss):
         attrs |= calibrated(plan, dict(zip(free, estimates.tolist(), strict=True)))

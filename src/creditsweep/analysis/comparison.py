@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field
 
 from creditsweep.analysis.study import Study, computing, plan_of
-from creditsweep.errors import ConfigError, under
+from creditsweep.base.errors import ConfigError, under
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Calibrated
 from creditsweep.inputs.shapes import Shape
-from creditsweep.sweeps import layout, quantities
-from creditsweep.sweeps.context import Context
-from creditsweep.sweeps.entry import Calibrated
+from creditsweep.storage import layout
+from creditsweep.sweeps import quantities
 from creditsweep.sweeps.quantities import Pick
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def prepare(request: Request, context: Context) -> Study:
 
 def analyse(solved: Sequence[xr.Dataset], options: Mapping[str, Any]) -> xr.Dataset:
     """One dataset, in which `<name>_lending` lies along `<name>_instrument`."""
-    from creditsweep.sweeps.api import labelled
+    from creditsweep.analysis.sweep import labelled
 
     data, coordinates, sweeps = {}, {}, {}
     for (name, member), dataset in zip(options["models"].items(), solved, strict=True):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 
 _SPREAD = 0.2  # of the first generation
 _STEP = 1e-3  # of differences: above the noise of a model that is solved on a grid

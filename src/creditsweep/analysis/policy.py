@@ -11,20 +11,20 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from creditsweep import limits
 from creditsweep.analysis import search
 from creditsweep.analysis.study import Study, plan_of
-from creditsweep.errors import ConfigError, under
+from creditsweep.base import limits
+from creditsweep.base.errors import ConfigError, under
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Entry
+from creditsweep.entries.resolve import check_size
+from creditsweep.entries.values import free_ranges
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore
-from creditsweep.model import Array, Batch, Cost, Model, Output, Quantity, Setup, Status
+from creditsweep.modelling.model import Array, Batch, Cost, Model, Output, Quantity, Setup, Status
 from creditsweep.sweeps import quantities
-from creditsweep.sweeps.context import Context
-from creditsweep.sweeps.entry import Entry
 from creditsweep.sweeps.problem import Slot, solve_batch
 from creditsweep.sweeps.quantities import Condition, Pick
 from creditsweep.sweeps.registry import load_model
-from creditsweep.sweeps.resolve import check_size
-from creditsweep.sweeps.values import free_ranges
 
 _SCAN = {1: 41, 2: 15, 3: 9}  # values an instrument, by the number of instruments
 _INFEASIBLE = Status("infeasible", "No setting that was tried meets the constraints.")

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 
-from creditsweep.errors import ConfigError
-from creditsweep.exhibits import Claim, Number, Sweeper
-from creditsweep.model import Model
+from creditsweep.base.errors import ConfigError
+from creditsweep.modelling.exhibits import Claim, Number, Sweeper
+from creditsweep.modelling.model import Model
 
 COLUMNS = (
     "model",

@@ -16,7 +16,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 
 # From the problems' numbers and their settings to the violations and the losses. A setting
 # without a result has an infinite violation.

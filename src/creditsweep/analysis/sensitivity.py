@@ -9,13 +9,14 @@ import numpy as np
 from pydantic import Field
 
 from creditsweep.analysis.study import Study, computing, plan_of
-from creditsweep.errors import ConfigError, under
+from creditsweep.base.errors import ConfigError, under
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Calibrated
 from creditsweep.inputs.shapes import Integer, OneOrMore
-from creditsweep.model import Array
-from creditsweep.sweeps import layout, quantities
-from creditsweep.sweeps.context import Context
-from creditsweep.sweeps.entry import Calibrated
-from creditsweep.sweeps.layout import described
+from creditsweep.modelling.model import Array
+from creditsweep.storage import layout
+from creditsweep.storage.layout import described
+from creditsweep.sweeps import quantities
 from creditsweep.sweeps.quantities import Condition, Pick
 
 if TYPE_CHECKING:
@@ -68,8 +69,8 @@ def analyse(solved: Sequence[xr.Dataset], options: Mapping[str, Any]) -> xr.Data
     """The solved design, with its indices and the shares of its conclusions."""
     design, parameters = solved[0].load(), options["parameters"]
     ok = design["status"].values == 0
-    explained = [quantities.select(design, which) for which in options["quantities"].values()]
-    indices = [_sobol(array.values, len(parameters), options["seed"]) for array in explained]
+    explained = {n: quantities.select(design, which) for n, which in options["quantities"].items()}
+    indices = [_sobol(x.values, len(parameters), options["seed"]) for x in explained.values()]
     failures = _sobol(1.0 * ~ok, len(parameters), options["seed"])
     data: dict[str, Any] = {}
     for name, (key, words) in _INDICES.items():
@@ -77,8 +78,8 @@ def analyse(solved: Sequence[xr.Dataset], options: Mapping[str, Any]) -> xr.Data
         data[f"failure_{name}"] = ("parameter", failures[key], described(f"{words}, for failure"))
     data["unsolved_share"] = ((), (~ok).mean(), _share("share of points without a result"))
     coordinates = {
-        **_names("quantity", list(options["quantities"]), explained),
-        **_names("parameter", parameters, [design[name] for name in parameters]),
+        **layout.named("quantity", {n: x.attrs["long_name"] for n, x in explained.items()}),
+        **layout.named("parameter", {n: design[n].attrs["long_name"] for n in parameters}),
     }
     if conclusions := options["conclusions"]:
         shares = [
@@ -122,11 +123,3 @@ def _warning(result: xr.Dataset) -> str:
 
 def _share(long_name: str) -> dict[str, str]:
     return {**described(long_name), "display_units": "percent"}
-
-
-def _names(dim: str, names: list[str], arrays: list[xr.DataArray]) -> dict[str, Any]:
-    words = [array.attrs["long_name"] for array in arrays]
-    return {
-        dim: (dim, names, described(dim)),
-        f"{dim}_description": (dim, words, described(f"{dim} in words")),
-    }

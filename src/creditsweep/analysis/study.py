@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Entry
+from creditsweep.entries.resolve import check_size, resolve
 from creditsweep.inputs.shapes import Shape
-from creditsweep.sweeps.context import Context
-from creditsweep.sweeps.entry import Entry
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.quantities import Checked, outputs_in
-from creditsweep.sweeps.resolve import check_size, resolve
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from creditsweep.errors import ConfigError, quoted
+from creditsweep.base.errors import ConfigError, quoted
 
 _CELL = re.compile(r"([+\-\u2212]?)([\d.,' \u00a0\u202f\u2019]*\d[.,]?)([eE][+-]?\d+)?(\s*%)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or over a thousand

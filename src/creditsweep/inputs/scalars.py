@@ -4,7 +4,7 @@ import math
 import re
 from numbers import Real
 
-from creditsweep.errors import ConfigError, quoted
+from creditsweep.base.errors import ConfigError, quoted
 
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:e([+-]?\d{{1,4}}))?\s*(%?)", re.ASCII)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WithJsonSchema
 from pydantic import model_validator as validator
 
-from creditsweep.errors import ConfigError, quoted, unknown
+from creditsweep.base.errors import ConfigError, quoted, unknown
 from creditsweep.inputs.scalars import to_integer, to_number, to_switch
 
 

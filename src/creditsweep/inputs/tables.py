@@ -11,8 +11,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from creditsweep import limits
-from creditsweep.errors import ConfigError, quoted
+from creditsweep.base import limits
+from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.inputs.decimals import DecimalStyle
 from creditsweep.inputs.text import decode, read_bytes
 

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from creditsweep.errors import ConfigError
+from creditsweep.base.errors import ConfigError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

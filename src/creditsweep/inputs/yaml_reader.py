@@ -12,8 +12,8 @@ from typing import Any
 
 import yaml
 
-from creditsweep import limits
-from creditsweep.errors import ConfigError, Key, quoted
+from creditsweep.base import limits
+from creditsweep.base.errors import ConfigError, Key, quoted
 from creditsweep.inputs.text import decode, read_bytes
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.numerics.jit import kernel
 
 _RIDGE = 1e-10

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.numerics.jit import kernel
 
 

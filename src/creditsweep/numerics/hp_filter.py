@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import cholesky_banded
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.numerics.jit import kernel
 
 SMOOTHING = 1600.0

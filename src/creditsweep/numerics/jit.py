@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from creditsweep.source import cache_folder, source_hash
+from creditsweep.base.source import cache_folder, source_hash
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -2,7 +2,7 @@
 
 from numpy.polynomial.legendre import leggauss
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 
 
 def gauss_legendre(nodes: int, lower: float = 0.0, upper: float = 1.0) -> tuple[Array, Array]:

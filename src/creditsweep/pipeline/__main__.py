@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-from creditsweep.errors import ConfigError
+from creditsweep.base.errors import ConfigError
 from creditsweep.pipeline import presenting, solving
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from creditsweep.errors import ConfigError
+from creditsweep.base.errors import ConfigError
 from creditsweep.pipeline.run import WORK, Run
 
 

@@ -10,11 +10,11 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from creditsweep.analysis import calibration, comparison, policy, sensitivity
-from creditsweep.errors import ConfigError, Key, quoted
-from creditsweep.figures.settings import Choices, Style
+from creditsweep.base.errors import ConfigError, Key, quoted
+from creditsweep.entries.entry import Entry
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore, Shape
 from creditsweep.inputs.yaml_reader import Document, parse_yaml, read_yaml
-from creditsweep.sweeps.entry import Entry
+from creditsweep.presentation.figures.settings import Choices, Style
 
 _NAME_BYTES = 150
 Models = Annotated[list[str], OneOrMore]

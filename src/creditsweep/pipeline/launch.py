@@ -6,7 +6,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from creditsweep.errors import ConfigError
+from creditsweep.base.errors import ConfigError
 from creditsweep.models import NAMES
 from creditsweep.pipeline.run import VARIABLE, Run
 from creditsweep.pipeline.summary import summary

@@ -6,16 +6,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from creditsweep import limits
 from creditsweep.analysis import calibration, comparison, policy, replication, sensitivity
 from creditsweep.analysis.study import Study, plan_of
-from creditsweep.errors import ConfigError, under
-from creditsweep.figures.settings import Choices, Style, check_choices
+from creditsweep.base import limits
+from creditsweep.base.errors import ConfigError, under
+from creditsweep.base.source import digest
+from creditsweep.entries.context import Context
 from creditsweep.models import NAMES
 from creditsweep.pipeline.config import Config, Source
 from creditsweep.pipeline.run import RECEIPTS, WORK, Paper, Part, Result, Run
-from creditsweep.sweeps.context import Context
-from creditsweep.sweeps.plan import Plan, digest, library_versions
+from creditsweep.presentation.figures.settings import Choices, Style, check_choices
+from creditsweep.sweeps.plan import Plan, library_versions
 from creditsweep.sweeps.registry import cache_mark, load_model, locate, model_hash, modules_hash
 
 ANALYSES = {
@@ -61,7 +62,7 @@ class _Planner:
         self.notes: list[str] = []
         # Until a calibration has run, its starting point stands in for its estimates.
         self.stand_ins: dict[str, Any] = {}
-        self.writer = modules_hash("creditsweep.sweeps.collect")
+        self.writer = modules_hash("creditsweep.storage.collect")
 
     def run(self, scored: Sequence[str]) -> Run:
         for section, name, entry in self.config.entries():
@@ -103,15 +104,10 @@ class _Planner:
         calibrations = [_slug(start) for start in starts]
         key = digest(plan.key, [self.results[slug].key for slug in calibrations])
         size = getattr(entry, "shard_size", None) or self._shard_size(plan)
-        if (shards := math.ceil(plan.points / size)) > limits.SHARDS:
-            problem = f"{shards:,} shards is more than the limit of {limits.SHARDS:,}. Raise this."
-            raise ConfigError(problem, "shard_size")
-        if shards > _MANY_SHARDS:
-            self.notes.append(f"{name}: {shards:,} shards will slow Snakemake. Raise shard_size.")
         rows = sum(plan.sizes.get(dim, 0) for dim in ("case", "sample", *plan.grid))
         columns = 1 + len(plan.cases) + len(plan.sample.get("ranges", ()))
         cost = plan.problem.cost
-        return Part(
+        part = Part(
             f"{WORK}/entries/{_slug(name)}/{plan.basis}-{key}",
             self._compiled(plan.reference),
             calibrations,
@@ -123,6 +119,12 @@ class _Planner:
             cost.megabytes_per_thread,
             cost.threaded,
         )
+        if (shards := part.shard_count) > limits.SHARDS:
+            problem = f"{shards:,} shards is more than the limit of {limits.SHARDS:,}. Raise this."
+            raise ConfigError(problem, "shard_size")
+        if shards > _MANY_SHARDS:
+            self.notes.append(f"{name}: {shards:,} shards will slow Snakemake. Raise shard_size.")
+        return part
 
     def _shard_size(self, plan: Plan) -> int:
         """Equal shards of about `shard_seconds`. Neither the cores nor a timing has a say."""
@@ -147,7 +149,7 @@ class _Planner:
         if not style.pop("draw"):
             return {}
         module = load_model(reference).figures if reference else None
-        code = modules_hash("creditsweep.figures.gallery"), modules_hash(module or "")
+        code = modules_hash("creditsweep.presentation.figures.gallery"), modules_hash(module or "")
         return {**style, "choices": choices, "key": digest(key, style, choices, code)}
 
     def _papers(self, scored: Sequence[str]) -> dict[str, Paper]:

@@ -7,18 +7,18 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from creditsweep.atomic import write_text
+from creditsweep.base.atomic import write_text
 from creditsweep.pipeline.run import SCORECARD, Paper, Result, Run, withdraw_receipts
 
 if TYPE_CHECKING:
-    from creditsweep.figures.theme import Drawn
+    from creditsweep.presentation.figures.theme import Drawn
 
 
 def draw(output: str, threads: int) -> None:
     """Draw a result's figures."""
-    from creditsweep.figures.gallery import result_figures
+    from creditsweep.presentation.figures.gallery import result_figures
+    from creditsweep.storage.stored import open_result
     from creditsweep.sweeps.registry import load_model
-    from creditsweep.sweeps.stored import open_result
 
     result = Run.frozen().results[Path(output).parent.name]
     model = load_model(result.reference) if result.reference else None
@@ -28,8 +28,8 @@ def draw(output: str, threads: int) -> None:
 
 def draw_paper(output: str, threads: int) -> None:
     """Draw our counterparts of a paper's figures."""
-    from creditsweep.figures.gallery import paper_figures
-    from creditsweep.sweeps.api import Remembered
+    from creditsweep.analysis.sweep import Remembered
+    from creditsweep.presentation.figures.gallery import paper_figures
     from creditsweep.sweeps.registry import load_model
 
     paper = Run.frozen().papers[Path(output).parent.name]
@@ -40,7 +40,7 @@ def draw_paper(output: str, threads: int) -> None:
 def score(output: str, threads: int) -> None:
     """Recompute a paper's numbers and claims."""
     from creditsweep.analysis.replication import score
-    from creditsweep.sweeps.api import Remembered
+    from creditsweep.analysis.sweep import Remembered
     from creditsweep.sweeps.registry import load_model
 
     paper = Run.frozen().papers[Path(output).parent.name]
@@ -51,7 +51,7 @@ def score(output: str, threads: int) -> None:
 def write_scorecard(output: str, threads: int) -> None:
     """Join the papers' scores in one table. Its receipt holds the rows."""
     from creditsweep.analysis.replication import COLUMNS
-    from creditsweep.export import write_rows
+    from creditsweep.presentation.export import write_rows
 
     papers = [paper for paper in Run.frozen().papers.values() if paper.scores_key]
     rows = [row for paper in papers for row in json.loads(Path(paper.scores).read_text())]
@@ -61,7 +61,7 @@ def write_scorecard(output: str, threads: int) -> None:
 
 
 def _save_all(owner: Result | Paper, figures: Iterable[tuple[str, Drawn]]) -> None:
-    from creditsweep.figures.theme import save, theme
+    from creditsweep.presentation.figures.theme import save, theme
 
     withdraw_receipts(owner.drawn)
     (folder := Path(owner.gallery)).mkdir(parents=True, exist_ok=True)

@@ -8,7 +8,6 @@ Each working file has a hash of what decides its content in its path. A file tha
 cannot have one, so it comes with a receipt that does.
 """
 
-import hashlib
 import json
 import math
 import os
@@ -18,8 +17,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from creditsweep.atomic import write_text
-from creditsweep.errors import ConfigError
+from creditsweep.base.atomic import write_text
+from creditsweep.base.errors import ConfigError
+from creditsweep.base.source import digest
 
 VARIABLE = "CREDITSWEEP_RUN"  # of the environment: the path of the frozen run
 WORK = "results/.work"
@@ -214,7 +214,7 @@ class Run:
     @cached_property
     def path(self) -> str:
         """Where the frozen copy is."""
-        return f"{WORK}/runs/{hashlib.sha256(self._json.encode()).hexdigest()[:16]}.json"
+        return f"{WORK}/runs/{digest(self._json)}.json"
 
     def freeze(self) -> None:
         """Write the copy that jobs read."""

@@ -9,11 +9,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from creditsweep.atomic import replacing, write_text
-from creditsweep.errors import ConfigError
+from creditsweep.base.atomic import replacing, write_text
+from creditsweep.base.errors import ConfigError
+from creditsweep.base.source import cache_folder
 from creditsweep.pipeline.progress import Progress
 from creditsweep.pipeline.run import WORK, Run, frozen_order, withdraw_receipts
-from creditsweep.source import cache_folder
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -42,9 +42,9 @@ def compile(output: str, threads: int) -> None:
     """Solve one point with every output, so that later jobs find the kernels compiled."""
     reference, mark = Run.frozen().models[output]
     if not (cache_folder() / mark).exists():
-        from creditsweep.sweeps.context import Context
-        from creditsweep.sweeps.entry import Entry
-        from creditsweep.sweeps.resolve import resolve
+        from creditsweep.entries.context import Context
+        from creditsweep.entries.entry import Entry
+        from creditsweep.entries.resolve import resolve
 
         resolve(Entry(model=reference, outputs=["all"]), Context()).problem.solve({}, 1)
         with suppress(OSError):  # without a mark, the next folder's run merely does this again
@@ -54,9 +54,9 @@ def compile(output: str, threads: int) -> None:
 
 def solve(output: str, threads: int) -> None:
     """Write a shard, solving only the points that no earlier shard has."""
+    from creditsweep.storage.reuse import Earlier, solve_shard
+    from creditsweep.storage.shards import points_in
     from creditsweep.sweeps.plan import Plan
-    from creditsweep.sweeps.reuse import Earlier, solve_shard
-    from creditsweep.sweeps.shards import points_in
 
     path = Path(output)
     name, current = _read_plan(path.parent)
@@ -78,7 +78,7 @@ def solve(output: str, threads: int) -> None:
 
 def collect(output: str, threads: int) -> None:
     """Copy a part's shards into one NetCDF file."""
-    from creditsweep.sweeps.collect import collect
+    from creditsweep.storage.collect import collect
 
     path = Path(output)
     name, current = _read_plan(path.parent)
@@ -96,7 +96,7 @@ def collect(output: str, threads: int) -> None:
 def analyse(output: str, threads: int) -> None:
     """Turn an entry's collected parts into its answer."""
     from creditsweep.pipeline.planning import ANALYSES
-    from creditsweep.sweeps.stored import open_result
+    from creditsweep.storage.stored import open_result
 
     run, path = Run.frozen(), Path(output)
     result = run.results[path.parent.name]

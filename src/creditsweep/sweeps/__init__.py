@@ -1,1 +1,1 @@
-"""From a config entry to a plan, to solved blocks, to a dataset. Knows no particular model."""
+"""A plan's points, and solving them on threads or workers."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 
 DIGITS = 12  # of computed axis values, so that `.sel(x=0.07)` finds them
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.sweeps.problem import Problem
 
 _BLOCK_SECONDS = 0.2  # long enough that dask's cost for a task does not show

@@ -1,7 +1,5 @@
 """A validated sweep with every default filled in. Solve jobs read nothing else."""
 
-import hashlib
-import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,7 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from creditsweep.model import Array, Model, Parameter, Preset, Setup, Value
+from creditsweep.base.source import digest
+from creditsweep.modelling.model import Array, Model, Parameter, Preset, Setup, Value
 from creditsweep.sweeps import design
 from creditsweep.sweeps.design import Factor
 from creditsweep.sweeps.problem import Problem, Slot
@@ -137,11 +136,6 @@ def named_slots(parameters: tuple[Parameter, ...], borrowers: tuple[str, ...]) -
     return {slot.name: slot for slot in (*map(Slot, parameters), *own)}
 
 
-def digest(*parts: object) -> str:
-    """A short hash of data that JSON can hold."""
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
-
-
 @cache
 def library_versions() -> dict[str, str]:
     """The versions of the libraries that compute a result."""
@@ -150,4 +144,4 @@ def library_versions() -> dict[str, str]:
 
 @cache
 def _machinery_hash() -> str:
-    return modules_hash("creditsweep.sweeps.shards", "creditsweep.sweeps.plan")
+    return modules_hash("creditsweep.storage.shards", "creditsweep.sweeps.plan")

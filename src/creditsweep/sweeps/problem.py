@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array, Batch, Cost, Model, Parameter, Setup, Value
+from creditsweep.modelling.model import Array, Batch, Cost, Model, Parameter, Setup, Value
 from creditsweep.sweeps.registry import load_model
 
 

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, model_validator
 
-from creditsweep.errors import ConfigError, quoted, under, unknown
+from creditsweep.base.errors import ConfigError, quoted, under, unknown
 from creditsweep.inputs.scalars import to_number
 from creditsweep.inputs.shapes import Shape
-from creditsweep.model import Array, Quantity, Value
+from creditsweep.modelling.model import Array, Quantity, Value
 from creditsweep.sweeps.plan import Plan
 
 if TYPE_CHECKING:

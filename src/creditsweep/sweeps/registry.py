@@ -1,6 +1,5 @@
 """Finding a model by its name, or by the path of a user's Python file."""
 
-import hashlib
 import importlib
 import importlib.util
 import sys
@@ -10,10 +9,10 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from creditsweep.errors import ConfigError, unknown
-from creditsweep.model import Model
+from creditsweep.base.errors import ConfigError, unknown
+from creditsweep.base.source import PACKAGE, digest, module_file, source_hash, sources
+from creditsweep.modelling.model import Model
 from creditsweep.models import NAMES
-from creditsweep.source import PACKAGE, module_file, source_hash, sources
 
 
 def locate(name: str, folder: Path) -> str:
@@ -38,7 +37,7 @@ def model_hash(reference: str) -> str:
     if reference in NAMES:
         return _built_in_hash(reference)
     try:
-        return source_hash(Path(reference), PACKAGE / "custom.py")
+        return source_hash(Path(reference), PACKAGE / "own" / "function.py")
     except OSError as error:
         raise ConfigError(f"cannot read '{reference}': {error.strerror}. Check the path.") from None
     except SyntaxError as error:
@@ -53,8 +52,7 @@ def cache_mark(reference: str) -> str:
     built_in = module_file(str(load_model(reference).solver)) if reference in NAMES else None
     solver = built_in or Path(reference)
     files = sorted((str(file), file.stat().st_mtime) for file in sources(solver))
-    state = (model_hash(reference), files, sys.prefix, version("numba"))
-    return f"{hashlib.sha256(repr(state).encode()).hexdigest()[:16]}.compiled"
+    return f"{digest(model_hash(reference), files, sys.prefix, version('numba'))}.compiled"
 
 
 def modules_hash(*modules: str) -> str:
@@ -72,8 +70,8 @@ def _built_in_hash(name: str) -> str:
 
 
 @cache
-def _load_file(path: Path, digest: str) -> Model:
-    name = f"creditsweep_model_{digest}"
+def _load_file(path: Path, key: str) -> Model:
+    name = f"creditsweep_model_{key}"
     module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
     module.__file__ = str(path)
     sys.modules[name] = module

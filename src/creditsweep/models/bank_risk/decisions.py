@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.bank_risk.bank import (
     Choice,
     continuation,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from creditsweep.model import Array, Cost, Dimension, Model, Quantity, Setup, Status
+from creditsweep.modelling.model import Array, Cost, Dimension, Model, Quantity, Setup, Status
 from creditsweep.models.bank_risk.outputs import OUTPUTS, POLICY
 from creditsweep.models.bank_risk.parameters import MONEY, PARAMETERS, PRESETS
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.recfunctions import require_fields
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.bank_risk.contracts import project_size
 from creditsweep.models.bank_risk.declaration import MODEL
 from creditsweep.models.bank_risk.shock import tail

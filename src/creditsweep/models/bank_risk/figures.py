@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from creditsweep import drawing
-from creditsweep.drawing import PALETTE, REGIMES, Slices, capitalised, label, shown
-from creditsweep.exhibits import PaperFigure, Sweeper, SweepFigure
+from creditsweep.modelling import drawing
+from creditsweep.modelling.drawing import PALETTE, REGIMES, Slices, capitalised, label, shown
+from creditsweep.modelling.exhibits import PaperFigure, Sweeper, SweepFigure
 from creditsweep.models.bank_risk.declaration import MODEL
 from creditsweep.models.bank_risk.published import (
     READINGS,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 
 
 def consumption(p: Array, bank_income: Array) -> Array:

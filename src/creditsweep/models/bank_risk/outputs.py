@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from creditsweep.model import Output
+from creditsweep.modelling.model import Output
 from creditsweep.models.bank_risk.parameters import MONEY
 
 

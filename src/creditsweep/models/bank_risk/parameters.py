@@ -2,7 +2,7 @@
 
 import math
 
-from creditsweep.model import Parameter, Preset
+from creditsweep.modelling.model import Parameter, Preset
 
 MONEY = "1e9 USD"
 

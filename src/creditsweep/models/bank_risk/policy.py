@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.bank_risk.bank import default_risk, next_capital, zeta
 from creditsweep.models.bank_risk.portfolio import loan_book, split_firms
 from creditsweep.models.bank_risk.shock import expected_surplus

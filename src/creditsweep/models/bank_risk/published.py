@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from creditsweep.exhibits import Claim, Number, Sweeper
+from creditsweep.modelling.exhibits import Claim, Number, Sweeper
 from creditsweep.models.bank_risk import tables
 from creditsweep.models.bank_risk.outputs import CONTRACTS, PATH
 from creditsweep.models.bank_risk.parameters import IMPATIENT

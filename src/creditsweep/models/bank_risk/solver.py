@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creditsweep.model import Array, Batch
+from creditsweep.modelling.model import Array, Batch
 from creditsweep.models.bank_risk import contracts, outputs
 from creditsweep.models.bank_risk.bellman import Solution, solve_bank
 from creditsweep.models.bank_risk.decisions import (

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.bank_risk.shock import expected_surplus
 from creditsweep.numerics.jit import kernel
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.credit_line_runs.declaration import MODEL
 from creditsweep.models.credit_line_runs.equations import (
     ROUNDING,

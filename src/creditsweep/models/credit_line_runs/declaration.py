@@ -2,7 +2,16 @@
 
 import numpy as np
 
-from creditsweep.model import Array, Cost, Dimension, Model, Output, Quantity, Setup, Status
+from creditsweep.modelling.model import (
+    Array,
+    Cost,
+    Dimension,
+    Model,
+    Output,
+    Quantity,
+    Setup,
+    Status,
+)
 from creditsweep.models.credit_line_runs.parameters import PARAMETERS, PRESETS
 
 _STATE = ("state",)

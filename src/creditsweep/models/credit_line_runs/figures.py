@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from creditsweep import drawing
-from creditsweep.drawing import PALETTE, Slices, capitalised, label, shown
-from creditsweep.exhibits import PaperFigure, Sweeper, SweepFigure
+from creditsweep.modelling import drawing
+from creditsweep.modelling.drawing import PALETTE, Slices, capitalised, label, shown
+from creditsweep.modelling.exhibits import PaperFigure, Sweeper, SweepFigure
 from creditsweep.models.credit_line_runs.declaration import MODEL, PATHS
 from creditsweep.models.credit_line_runs.published import REQUIREMENT, TABLE_3, TAXES, economy
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.credit_line_runs.equations import ROUNDING, Quarter, clip
 from creditsweep.numerics.jit import kernel
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.credit_line_runs.declaration import MODEL
 from creditsweep.models.credit_line_runs.equations import (
     BAD,

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.credit_line_runs.certificate import VISITED, Certificate, deviation_gains
 from creditsweep.models.credit_line_runs.declaration import FUNCTIONS
 from creditsweep.models.credit_line_runs.equations import GOOD, ROUNDING, clip, credit

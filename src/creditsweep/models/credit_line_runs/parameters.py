@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from creditsweep.model import Parameter, Preset
+from creditsweep.modelling.model import Parameter, Preset
 
 _RATE: dict[str, Any] = {"percent": True, "above": -1, "below": 1}
 _SHARE: dict[str, Any] = {"percent": True, "at_least": 0, "below": 1}

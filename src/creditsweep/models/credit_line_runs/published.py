@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from creditsweep.exhibits import Claim, Number, Sweeper
+from creditsweep.modelling.exhibits import Claim, Number, Sweeper
 from creditsweep.models.credit_line_runs.declaration import MODEL
 
 if TYPE_CHECKING:

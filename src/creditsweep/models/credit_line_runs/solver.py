@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from creditsweep.model import Array, Batch
+from creditsweep.modelling.model import Array, Batch
 from creditsweep.models.credit_line_runs.certificate import certify
 from creditsweep.models.credit_line_runs.declaration import FUNCTIONS, MEANS, MODEL, PATHS, SCALARS
 from creditsweep.models.credit_line_runs.equations import BAD

@@ -1,6 +1,15 @@
 """The parameters, outputs and statuses of `liquidity_regulation`."""
 
-from creditsweep.model import Cost, Dimension, Model, Output, Parameter, Preset, Quantity, Status
+from creditsweep.modelling.model import (
+    Cost,
+    Dimension,
+    Model,
+    Output,
+    Parameter,
+    Preset,
+    Quantity,
+    Status,
+)
 
 _PARAMETERS = (
     Parameter("cash_flow", "X", 1.90, "cash flow of a firm that survives", above=0),

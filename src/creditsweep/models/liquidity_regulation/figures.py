@@ -5,9 +5,9 @@ import seaborn as sns
 import xarray as xr
 from matplotlib.figure import Figure
 
-from creditsweep import drawing
-from creditsweep.drawing import PALETTE, REGIMES, Slices, label, shown
-from creditsweep.exhibits import PaperFigure, Sweeper, SweepFigure
+from creditsweep.modelling import drawing
+from creditsweep.modelling.drawing import PALETTE, REGIMES, Slices, label, shown
+from creditsweep.modelling.exhibits import PaperFigure, Sweeper, SweepFigure
 from creditsweep.models.liquidity_regulation.published import FIGURE_4
 from creditsweep.models.liquidity_regulation.subgame import break_even
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from creditsweep.exhibits import Claim, Sweeper
+from creditsweep.modelling.exhibits import Claim, Sweeper
 from creditsweep.models.liquidity_regulation.declaration import MODEL
 from creditsweep.models.liquidity_regulation.subgame import break_even
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array, Batch
+from creditsweep.modelling.model import Array, Batch
 from creditsweep.models.liquidity_regulation.contracts import (
     FULL_INSURANCE,
     contract,

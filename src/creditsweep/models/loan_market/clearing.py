@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_market.declaration import code
 from creditsweep.numerics.jit import kernel, uncached_kernel
 

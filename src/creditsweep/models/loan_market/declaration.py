@@ -1,6 +1,6 @@
 """The parameters, dimensions, outputs and statuses of the loan market."""
 
-from creditsweep.model import OK, Dimension, Output, Parameter, Quantity, Setup, Status
+from creditsweep.modelling.model import OK, Dimension, Output, Parameter, Quantity, Setup, Status
 
 PAPER = "Mabille and Wang (2021), Intermediary-Based Loan Pricing, version of November 2021"
 

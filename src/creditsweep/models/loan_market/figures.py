@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from creditsweep import drawing
-from creditsweep.drawing import DASHES, PALETTE, Slices, capitalised, label, plain, shown
-from creditsweep.exhibits import Sweeper, SweepFigure
+from creditsweep.modelling import drawing
+from creditsweep.modelling.drawing import DASHES, PALETTE, Slices, capitalised, label, plain, shown
+from creditsweep.modelling.exhibits import Sweeper, SweepFigure
 from creditsweep.models.loan_market.experiments import BANKS, FUNDING_SHOCKS
 
 _TYPE_COLOURS = [PALETTE[k] for k in (0, 3, 2, 4, 8, 9, 5, 6)]

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from creditsweep.model import Array, Batch
+from creditsweep.modelling.model import Array, Batch
 from creditsweep.models.loan_market.clearing import TERMS, Paths
 from creditsweep.numerics.jit import kernel
 

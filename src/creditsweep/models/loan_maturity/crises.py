@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.dsge.perturbation import Solution
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity.declaration import CRISIS_WINDOW
 from creditsweep.models.loan_maturity.economy import point, solve_economy
 from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, Run, stretches
 from creditsweep.models.loan_maturity.moments import Sample, jackknife, summarise
 from creditsweep.models.loan_maturity.variables import COLUMN, VARIABLES
-from creditsweep.numerics.perturbation import Solution
 
 _SAME_EPISODE = 20  # the quarters after a crisis in which no other is counted (footnote 32)
 

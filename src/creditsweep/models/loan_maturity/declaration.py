@@ -1,6 +1,6 @@
 """The declaration of `loan_maturity`."""
 
-from creditsweep.model import Cost, Dimension, Model, Output, Quantity, Setup, Status
+from creditsweep.modelling.model import Cost, Dimension, Model, Output, Quantity, Setup, Status
 from creditsweep.models.loan_maturity import outputs
 from creditsweep.models.loan_maturity.parameters import PARAMETERS, PRESETS
 from creditsweep.models.loan_maturity.variables import VARIABLES

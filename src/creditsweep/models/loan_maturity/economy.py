@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from creditsweep.model import Array
+from creditsweep.dsge.perturbation import Solution, perturb
+from creditsweep.dsge.pruning import Simulation
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.equations import SYSTEM
 from creditsweep.models.loan_maturity.steady_state import steady_state
 from creditsweep.models.loan_maturity.variables import COLUMN, POSITIVE, UNKNOWNS, VARIABLES
 from creditsweep.numerics.jit import kernel
-from creditsweep.numerics.perturbation import Solution, perturb
-from creditsweep.numerics.pruning import Simulation
 
 _FLOORS = np.array([0.0 if v.symbol in POSITIVE else -math.inf for v in UNKNOWNS])
 _UNKNOWNS = len(UNKNOWNS)

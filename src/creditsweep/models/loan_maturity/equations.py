@@ -7,10 +7,10 @@ equation with `nxt` in it holds in expectation. `ss` is the deterministic steady
 
 from collections.abc import Iterator
 
+from creditsweep.dsge.dynamic_system import Equation, Names, Symbols, record
+from creditsweep.dsge.tape import Term, normal_cdf, normal_pdf
 from creditsweep.models.loan_maturity.parameters import PARAMETERS
 from creditsweep.models.loan_maturity.variables import UNKNOWNS
-from creditsweep.numerics.dynamic_system import Equation, Names, Symbols, record
-from creditsweep.numerics.tape import Term, normal_cdf, normal_pdf
 
 
 def _households_and_technology(s: Symbols) -> Iterator[Equation]:

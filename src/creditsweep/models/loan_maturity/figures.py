@@ -9,10 +9,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from creditsweep import drawing
-from creditsweep.drawing import DASHES, PALETTE, Slices, capitalised, spread
-from creditsweep.exhibits import PaperFigure, Sweeper, SweepFigure
-from creditsweep.model import Array
+from creditsweep.modelling import drawing
+from creditsweep.modelling.drawing import DASHES, PALETTE, Slices, capitalised, spread
+from creditsweep.modelling.exhibits import PaperFigure, Sweeper, SweepFigure
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity import outputs
 from creditsweep.models.loan_maturity.paths import change, path
 from creditsweep.models.loan_maturity.variables import VARIABLES

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.dsge.perturbation import Solution
+from creditsweep.dsge.pruning import Simulation
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity.economy import LeftDomain, fill
 from creditsweep.models.loan_maturity.variables import VARIABLES
 from creditsweep.numerics import hp_filter
-from creditsweep.numerics.perturbation import Solution
-from creditsweep.numerics.pruning import Simulation
 
 BURN_IN = 1000
 BATCHES = 32  # the equal parts of a simulation that its standard errors come from

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.dsge.perturbation import Solution
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity.declaration import LAGS
 from creditsweep.models.loan_maturity.economy import complete
 from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, Run, stretches
 from creditsweep.models.loan_maturity.variables import COLUMN, LEVEL, LOGGED, VARIABLES
 from creditsweep.numerics.hp_filter import hp_cycle
 from creditsweep.numerics.jit import kernel
-from creditsweep.numerics.perturbation import Solution
 
 _FILTERED = np.array([[variable.treatment != LEVEL] for variable in VARIABLES])
 _GDP = COLUMN["Y"]

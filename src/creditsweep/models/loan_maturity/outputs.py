@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from creditsweep.model import Output
+from creditsweep.modelling.model import Output
 
 _VARIABLE = ("variable",)
 _PATH = ("period", "variable")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from creditsweep.model import Parameter, Preset
+from creditsweep.modelling.model import Parameter, Preset
 
 _INTERIOR: dict[str, Any] = {"above": 0, "below": 1}
 _SHARE: dict[str, Any] = {"at_least": 0, "at_most": 1, "percent": True}

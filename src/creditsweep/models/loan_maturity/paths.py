@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from creditsweep.exhibits import Sweeper
+from creditsweep.modelling.exhibits import Sweeper
 from creditsweep.models.loan_maturity.variables import LEVEL, VARIABLES
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from creditsweep.exhibits import Claim, Number, Sweeper
+from creditsweep.modelling.exhibits import Claim, Number, Sweeper
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.economy import point, solve_economy
 from creditsweep.models.loan_maturity.history import MARGIN, Run, stretches

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.dsge.perfect_foresight import NoPath, perfect_foresight
+from creditsweep.dsge.perturbation import Indeterminate, NoStableSolution, Solution, perturb
+from creditsweep.dsge.pruning import Simulation
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.economy import LeftDomain, complete
 from creditsweep.models.loan_maturity.equations import SYSTEM
 from creditsweep.models.loan_maturity.steady_state import NoSteadyState, steady_state
-from creditsweep.numerics.perfect_foresight import NoPath, perfect_foresight
-from creditsweep.numerics.perturbation import Indeterminate, NoStableSolution, Solution, perturb
-from creditsweep.numerics.pruning import Simulation
 
 _HORIZONS = (300, 600, 1200, 2400)
 _ARRIVED = 1e-3  # the share of their largest gap to the new steady state that the states may keep

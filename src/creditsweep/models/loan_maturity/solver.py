@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from creditsweep.model import Array, Batch
+from creditsweep.dsge.perfect_foresight import NoPath
+from creditsweep.dsge.perturbation import Indeterminate, NoStableSolution, Solution
+from creditsweep.dsge.pruning import Simulation
+from creditsweep.modelling.model import Array, Batch
 from creditsweep.models.loan_maturity import crises, outputs, responses
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.economy import LeftDomain, complete, solve_economy
@@ -12,9 +15,6 @@ from creditsweep.models.loan_maturity.history import Run
 from creditsweep.models.loan_maturity.moments import summarise
 from creditsweep.models.loan_maturity.steady_state import NoSteadyState
 from creditsweep.models.loan_maturity.variables import COLUMN
-from creditsweep.numerics.perfect_foresight import NoPath
-from creditsweep.numerics.perturbation import Indeterminate, NoStableSolution, Solution
-from creditsweep.numerics.pruning import Simulation
 
 _TOLERANCE = 1e-8
 _STEP = 0.01  # of every state, for the residual

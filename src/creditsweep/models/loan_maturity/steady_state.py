@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity.variables import UNKNOWNS
 from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.roots import root_finder

@@ -1,6 +1,6 @@
 """The outputs and statuses of `loan_pricing`."""
 
-from creditsweep.model import Cost, Model, Output, Setup, Status
+from creditsweep.modelling.model import Cost, Model, Output, Setup, Status
 from creditsweep.models.loan_market import declaration as market
 from creditsweep.models.loan_market.declaration import PATH, PERIOD
 from creditsweep.models.loan_pricing.parameters import PARAMETERS, PRESETS

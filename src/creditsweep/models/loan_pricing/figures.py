@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullLocator
 
-from creditsweep import drawing
-from creditsweep.drawing import DASHES, PALETTE
-from creditsweep.exhibits import PaperFigure, Sweeper
+from creditsweep.modelling import drawing
+from creditsweep.modelling.drawing import DASHES, PALETTE
+from creditsweep.modelling.exhibits import PaperFigure, Sweeper
 from creditsweep.models.loan_market import figures as market
 from creditsweep.models.loan_market.figures import change, in_percent, lines
 from creditsweep.models.loan_pricing import experiments

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import partial
 
-from creditsweep.model import Parameter, Preset, Value
+from creditsweep.modelling.model import Parameter, Preset, Value
 from creditsweep.models.loan_market.declaration import market_parameters
 
 KINDS = ("household", "firm", "income_risk_household", "tfp_firm", "mortgage")

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.exhibits import Claim, Number, Sweeper
+from creditsweep.modelling.exhibits import Claim, Number, Sweeper
 from creditsweep.models.loan_market import experiments as shared
 from creditsweep.models.loan_pricing import experiments
 from creditsweep.models.loan_pricing.experiments import MORTGAGES, UNCONSTRAINED

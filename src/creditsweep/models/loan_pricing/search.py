@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from creditsweep.model import Array
+from creditsweep.modelling.model import Array
 from creditsweep.models.loan_pricing import contracts, tfp_firm
 from creditsweep.models.loan_pricing.parameters import FIRM, HOUSEHOLD, TFP_FIRM
 from creditsweep.models.loan_pricing.pareto import MARGINAL, ROUGH_ERROR, ROUGH_MARGINAL

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.model import Array, Batch
+from creditsweep.modelling.model import Array, Batch
 from creditsweep.models.loan_market.clearing import TERMS, Paths, crisis_solver
 from creditsweep.models.loan_market.market import Market
 from creditsweep.models.loan_pricing import search

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from creditsweep.model import Cost, Model, Parameter, Preset, Setup, Status
+from creditsweep.modelling.model import Cost, Model, Parameter, Preset, Setup, Status
 from creditsweep.models.loan_market import declaration as market
 
 _of_borrower = partial(Parameter, per_borrower=True, ours=True)

@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from creditsweep import drawing
-from creditsweep.drawing import DASHES, PALETTE
-from creditsweep.exhibits import PaperFigure, Sweeper
+from creditsweep.modelling import drawing
+from creditsweep.modelling.drawing import DASHES, PALETTE
+from creditsweep.modelling.exhibits import PaperFigure, Sweeper
 from creditsweep.models.loan_market import figures as market
 from creditsweep.models.loan_market.figures import lines
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.exhibits import Claim, Sweeper
+from creditsweep.modelling.exhibits import Claim, Sweeper
 from creditsweep.models.loan_market import experiments
 from creditsweep.models.pass_through.declaration import MODEL
 

@@ -1,0 +1,1 @@
+"""Perturbation, moments and paths of any system of equations."""

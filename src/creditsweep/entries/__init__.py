@@ -1,0 +1,1 @@
+"""What the user wrote, checked into a plan."""

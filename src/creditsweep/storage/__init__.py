@@ -1,0 +1,1 @@
+"""Shards, their reuse, and the result file."""

@@ -1,0 +1,172 @@
+"""The variables and attributes of a result, which are the same in memory and on disk."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from creditsweep import __version__
+from creditsweep.modelling.model import Array, Dimension, Output, Parameter
+from creditsweep.sweeps.plan import Plan, library_versions
+from creditsweep.sweeps.problem import Slot
+from creditsweep.sweeps.quantities import headline
+
+FORMAT_VERSION = 1
+_INLINE_CASES = 10_000  # a longer table is stored as coordinates alone
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A variable's dimensions and attributes, and its values if it is a coordinate."""
+
+    dims: tuple[str, ...]
+    attrs: dict[str, Any]
+    values: Array | None = None
+
+
+def coordinates(plan: Plan) -> dict[str, Variable]:
+    """The sweep's axes, then the model's own dimensions that the outputs use."""
+    found = {}
+    for factor in plan.factors:
+        dims = (factor.dimension,)
+        if factor.dimension not in factor.columns:
+            labels = np.asarray(plan.cases["case"]) if plan.cases else np.arange(factor.size)
+            found[factor.dimension] = Variable(dims, described(factor.dimension), labels)
+        for name, column in factor.columns.items():
+            slot = plan.slot(name)
+            values = column if slot.parameter.type == "real" else column.astype(np.int64)
+            found[name] = Variable(dims, parameter_attributes(plan, slot), values)
+    used = {dim for name in plan.outputs for dim in plan.model.output(name).dims}
+    for name, dimension in plan.model.all_dimensions(plan.problem.setup).items():
+        if name in used:
+            found[name] = Variable((name,), attributes(dimension), plan.problem.coordinates[name])
+            for label, texts in dimension.labels.items():
+                long_name = f"{label.replace('_', ' ')} of the {dimension.long_name}"
+                found[label] = Variable((name,), described(long_name), np.asarray(texts))
+    return found
+
+
+def variables(plan: Plan) -> dict[str, Variable]:
+    """The outputs, then `status` and `residual`."""
+    model, axes = plan.model, tuple(plan.sizes)
+    found = {
+        output.name: Variable(
+            (*axes, *output.dims), {**attributes(output), "ancillary_variables": "status residual"}
+        )
+        for output in map(model.output, plan.outputs)
+    }
+    flags = {
+        "flag_values": np.arange(len(model.statuses), dtype=np.int8),
+        "flag_meanings": " ".join(status.name for status in model.statuses),
+        "comment": " ".join(f"{status.name}: {status.meaning}" for status in model.statuses),
+    }
+    found["status"] = Variable(axes, {**described("outcome of the solve"), **flags})
+    found["residual"] = Variable(
+        axes, {**described("equilibrium error"), "comment": model.residual}
+    )
+    return found
+
+
+def global_attributes(plan: Plan) -> dict[str, Any]:
+    """What a reader needs to cite and repeat a result. No date, so that reruns are identical."""
+    return {
+        "title": plan.model.question,
+        "model": plan.model.name,
+        "preset": plan.preset,
+        "paper": plan.model.paper,
+        "sweep": to_json(_entry(plan)),
+        **({"request": to_json(plan.wrapper["options"])} if plan.wrapper else {}),
+        "headline": to_json([pick.model_dump() for pick in headline(plan)]),
+        "source_hash": plan.source_hash,
+        **provenance(plan.wrapper.get("kind", "sweep")),
+    }
+
+
+def provenance(kind: str) -> dict[str, Any]:
+    """The attributes that every file has."""
+    return {
+        "kind": kind,
+        "format_version": FORMAT_VERSION,
+        "library_versions": json.dumps({"creditsweep": __version__, **library_versions()}),
+    }
+
+
+def attributes(declared: Parameter | Output | Dimension) -> dict[str, Any]:
+    """The label and units of something that a model declares."""
+    percent = {"display_units": "percent"} if declared.percent else {}
+    return {"long_name": declared.long_name, "units": declared.units, **percent}
+
+
+def parameter_attributes(plan: Plan, slot: Slot) -> dict[str, Any]:
+    """A parameter's label, with the preset's value if that is one number."""
+    parameter, preset = slot.parameter, plan.calibration
+    attrs = {**attributes(parameter), "long_name": slot.long_name, "symbol": parameter.symbol}
+    common = preset.values.get(parameter.name, parameter.default)
+    calibrated = {common}
+    if parameter.per_borrower:
+        types = [slot.borrower] if slot.borrower else list(plan.borrowers)
+        calibrated = {
+            preset.borrowers[b].get(parameter.name, common) if b in preset.borrowers else math.nan
+            for b in types
+        }
+    if len(calibrated) == 1 and math.isfinite(value := float(calibrated.pop())):
+        attrs["calibration"] = value
+    return attrs
+
+
+def to_json(data: Any, indent: int | None = None) -> str:
+    """Strict JSON, with infinity as the text "inf", which a config also accepts."""
+
+    def finite(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: finite(value) for key, value in item.items()}
+        if isinstance(item, list | tuple):
+            return [finite(value) for value in item]
+        return str(item) if isinstance(item, float) and not math.isfinite(item) else item
+
+    return json.dumps(finite(data), indent=indent, allow_nan=False)
+
+
+def described(long_name: str) -> dict[str, Any]:
+    """The attributes of a variable without units."""
+    return {"long_name": long_name, "units": "1"}
+
+
+def named(dim: str, words: Mapping[str, str]) -> dict[str, Any]:
+    """The coordinates of a dimension of names: the names, and what each means."""
+    return {
+        dim: (dim, list(words), described(dim)),
+        f"{dim}_description": (dim, list(words.values()), described(f"{dim} in words")),
+    }
+
+
+def _entry(plan: Plan) -> dict[str, Any]:
+    """The plan as a config entry that gives the same result."""
+    cases: Any = "the coordinates along 'case'"
+    if plan.sizes.get("case", 0) <= _INLINE_CASES:
+        columns = {n: x for n, x in plan.cases.items() if n != "case" or isinstance(x[0], str)}
+        rows = range(plan.sizes.get("case", 0))
+        cases = [{name: column[i] for name, column in columns.items()} for i in rows]
+    # A type that is exempt from a sweep of all types says so under `fixed`.
+    swept = {name for factor in plan.factors for name in factor.columns}
+    exempt = {
+        Slot(plan.model.parameter(name), borrower).name: value
+        for borrower, own in plan.borrowers.items()
+        for name, value in own.items()
+        if name in swept
+    }
+    entry = {
+        "model": Path(plan.reference).name,
+        "preset": plan.preset,
+        "fixed": {**plan.fixed, **exempt},
+        "borrowers": plan.borrowers,
+        "grid": plan.grid,
+        "sample": plan.sample,
+        "cases": cases,
+        "outputs": None if plan.wrapper else plan.outputs or ["status"],
+    }
+    return {key: value for key, value in entry.items() if value or key in ("fixed", "grid")}
