@@ -10,7 +10,7 @@ from typing import Any
 __version__ = "0.1.0"
 
 _PUBLIC = {
-    "analysis.sweep": ("solve", "sweep"),
+    "analysis.in_memory": ("solve", "sweep"),
     "analysis.api": ("calibrate", "compare", "optimal_policy", "replicate", "sensitivity"),
     "presentation.figures.gallery": ("plot",),
     "base.errors": ("ConfigError",),

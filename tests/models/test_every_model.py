@@ -14,8 +14,8 @@ from matplotlib.text import Text
 from xarray.core import indexing
 
 import creditsweep
+from creditsweep.analysis.in_memory import Remembered
 from creditsweep.analysis.replication import score
-from creditsweep.analysis.sweep import Remembered
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve

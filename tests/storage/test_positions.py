@@ -6,7 +6,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from creditsweep.analysis.sweep import solve_plan
+from creditsweep.analysis.in_memory import solve_plan
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve

@@ -12,8 +12,8 @@ from tqdm import tqdm
 
 from creditsweep.analysis import calibration, comparison, policy, replication
 from creditsweep.analysis import sensitivity as sobol
+from creditsweep.analysis.in_memory import ModelName, Remembered, in_memory, solve_plan
 from creditsweep.analysis.study import Study
-from creditsweep.analysis.sweep import ModelName, Remembered, in_memory, solve_plan
 from creditsweep.base.source import digest
 from creditsweep.entries.context import Context
 from creditsweep.models import NAMES

@@ -138,7 +138,7 @@ def _dataset(
     fitted: Array,
     jacobian: Array,
 ) -> xr.Dataset:
-    from creditsweep.analysis.sweep import labelled
+    from creditsweep.analysis.in_memory import labelled
 
     plan, options = study.plans[0], study.options
     free, targets = options["free"], options["targets"].values()

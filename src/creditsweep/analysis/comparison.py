@@ -62,7 +62,7 @@ def prepare(request: Request, context: Context) -> Study:
 
 def analyse(solved: Sequence[xr.Dataset], options: Mapping[str, Any]) -> xr.Dataset:
     """One dataset, in which `<name>_lending` lies along `<name>_instrument`."""
-    from creditsweep.analysis.sweep import labelled
+    from creditsweep.analysis.in_memory import labelled
 
     data, coordinates, sweeps = {}, {}, {}
     for (name, member), dataset in zip(options["models"].items(), solved, strict=True):

@@ -30,7 +30,10 @@ class Sample(Shape):
 class Calibrated(Shape):
     """A model at one point: the keys that every kind of entry has."""
 
-    model: Annotated[str, PathAsText] = Field(description="A model's name, or a Python file.")
+    model: Annotated[str, PathAsText] = Field(
+        description="A model's name, a Python file or a Dynare file."
+    )
+    question: str = Field("", description="The title of the entry's figures and page.")
     preset: str | None = Field(None, description="A named calibration.")
     start_from: Any = Field(None, description="A calibration's name, or its result's path.")
     fixed: dict[str, Any] = Field({}, description="Values that replace the preset's.")
@@ -38,6 +41,13 @@ class Calibrated(Shape):
         dict[str, dict[str, Any] | None] | None,
         Field(min_length=1, max_length=limits.BORROWER_TYPES),
     ] = Field(None, description="Borrower types that replace the preset's.")
+    hold: Annotated[list[str], OneOrMore] = Field(
+        [], description="A Dynare file's derived parameters to keep at its values, or 'all'."
+    )
+    macros: dict[str, Any] = Field({}, description="Values for a Dynare file's @#define.")
+    variables: Annotated[list[str], OneOrMore] = Field(
+        [], description="The variables of a Dynare file to report. By default, all."
+    )
 
 
 class Entry(Calibrated):

@@ -1,5 +1,6 @@
 """From an entry as the user wrote it to a plan, or to an error that names the key and the cure."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -16,7 +17,7 @@ from creditsweep.modelling.model import Model, Preset, Value
 from creditsweep.sweeps import design
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.problem import Slot, slots
-from creditsweep.sweeps.registry import load_model, locate
+from creditsweep.sweeps.registry import READING, load_model, locate, with_options
 
 
 def resolve(entry: Entry, context: Context) -> Plan:
@@ -24,7 +25,10 @@ def resolve(entry: Entry, context: Context) -> Plan:
     folder, note = context.folder, context.note
     with under("model"):
         reference = locate(entry.model, folder)
-        model = load_model(reference)
+        if not (options := {key: x for key in READING if (x := getattr(entry, key))}):
+            load_model(reference)
+    reference = with_options(reference, options)
+    model = load_model(reference)
     with under("preset"):
         preset = _preset(model, entry.preset)
     if entry.start_from is not None:
@@ -48,6 +52,8 @@ def resolve(entry: Entry, context: Context) -> Plan:
         name = slot.parameter.name
         if slot.borrower and name in grid:
             raise ConfigError(f"'{slot.name}' is empty in a case and '{name}' is an axis. Fill it.")
+        if slot.parameter.derived and name not in preset.values:
+            return fixed.get(name, math.nan)
         own = borrowers[slot.borrower] if slot.borrower else {}
         value = {name: slot.parameter.default, **preset.values, **own}[name]
         return fixed.get(slot.name, fixed.get(name, convert(slot.parameter, value)))
@@ -80,6 +86,7 @@ def resolve(entry: Entry, context: Context) -> Plan:
         sample=sample,
         cases=cases,
         outputs=outputs,
+        question=entry.question,
     )
     check_size(plan)
     return plan

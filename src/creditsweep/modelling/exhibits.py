@@ -9,11 +9,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
+
+# Why a published result is missed.
+Cause = Literal[
+    "inconsistent_source", "rounding", "other_reading", "unknown_parameters", "unexplained"
+]
 
 
 class Sweeper(Protocol):
@@ -52,6 +57,9 @@ class Number:
     preset: str
     fitted: bool = False  # whether we chose a parameter of the preset to hit it
     standard_error: float = 0.0  # of our value, if it is simulated
+    independent: bool = True  # false for an input read back or a repeated row, as if it is fitted
+    cause: Cause = "unexplained"  # which counts only if it is a miss
+    evidence: str = ""  # for the cause
 
 
 @dataclass(frozen=True)
@@ -64,3 +72,5 @@ class Claim:
     evidence: str  # the computed numbers behind `holds`
     preset: str
     fitted: bool = False
+    independent: bool = True
+    cause: Cause = "unexplained"

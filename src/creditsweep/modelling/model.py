@@ -42,6 +42,7 @@ class Parameter:
     sweepable: bool = True  # false for a choice, and for what sets the length of a dimension
     per_borrower: bool = False
     ours: bool = False  # whether the default is our choice rather than the paper's
+    derived: bool = False  # unless it is set, the solver is given NaN and computes it
 
     def admits(self, value: float) -> bool:
         """Whether a number lies within the bounds."""
@@ -122,6 +123,9 @@ class Output:
     units: str = "1"
     percent: bool = False
     default: bool = True  # whether a sweep that lists no `outputs` gets it
+    at_least: float | None = None  # the range in which a value has a meaning
+    at_most: float | None = None
+    attrs: Mapping[str, str] = field(default_factory=dict, hash=False)  # further ones, to store
 
 
 @dataclass(frozen=True)
@@ -180,6 +184,8 @@ class Model:
     headline: tuple[Quantity, ...] = ()  # what the figures of any sweep show
     figures: str | None = None
     published: str | None = None
+    limitations: tuple[str, ...] = ()  # sentences that a reader of any result should know
+    notes: tuple[str, ...] = ()  # how a user's file was read, for `check` and `describe`
 
     @property
     def statuses(self) -> tuple[Status, ...]:

@@ -5,35 +5,33 @@ divide by zero as numpy does, so that one bad point cannot lose a block. There i
 which would let results depend on the processor.
 """
 
-import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching
 
 from creditsweep.base.source import cache_folder, source_hash
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_LOCK = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and keep the machine code on disk.
 
     numba's own cache misses an edit to a called function in another file, so the cache folder is
-    named by a hash of the function's file and of all that it imports.
+    named by a hash of the function's file and of all that it imports. Where that folder cannot be
+    made, nothing is kept.
     """
-    with _LOCK:
-        previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(_folder_for(function.__code__.co_filename))
-        try:
-            return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-        finally:
-            numba.config.CACHE_DIR = previous
+    compiled = numba.njit(**_OPTIONS)(function)
+    if _folder_for(function.__code__.co_filename) and not numba.config.DISABLE_JIT:
+        compiled._cache = _Cache(function)
+    return cast(Function, compiled)
 
 
 def uncached_kernel(function: Function) -> Function:
@@ -42,5 +40,35 @@ def uncached_kernel(function: Function) -> Function:
 
 
 @cache
-def _folder_for(file: str) -> Path:
-    return cache_folder() / source_hash(Path(file))
+def _folder_for(file: str) -> Path | None:
+    with suppress(OSError):
+        folder = cache_folder() / f"{source_hash(Path(file))}-{numba.__version__}"
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+    return None
+
+
+class _Locator(caching.UserProvidedCacheLocator):
+    """The folder depends on the source alone, so every copy of this package shares it."""
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_Locator":
+        return cls(function, file)
+
+    def get_cache_path(self) -> str:
+        return str(_folder_for(self._py_file))
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+
+class _Implementation(caching.CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _Implementation
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # a full or read-only cache costs only time
+            super().save_overload(signature, compiled)

@@ -9,9 +9,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from creditsweep.analysis import calibration, comparison, policy, sensitivity
+from creditsweep.analysis import calibration, comparison, policy, sensitivity, sweep
 from creditsweep.base.errors import ConfigError, Key, quoted
-from creditsweep.entries.entry import Entry
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore, Shape
 from creditsweep.inputs.yaml_reader import Document, parse_yaml, read_yaml
 from creditsweep.presentation.figures.settings import Choices, Style
@@ -30,7 +29,7 @@ class _Sharded(_Drawn):
     )
 
 
-class Sweep(Entry, _Sharded):
+class Sweep(sweep.Request, _Sharded):
     """A model at many points."""
 
     figures: Choices = Field(Choices(), description="What this entry's figures show.")

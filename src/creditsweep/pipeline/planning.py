@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from creditsweep.analysis import calibration, comparison, policy, replication, sensitivity
-from creditsweep.analysis.study import Study, plan_of
+from creditsweep.analysis import calibration, comparison, policy, replication, sensitivity, sweep
+from creditsweep.analysis.study import Study
 from creditsweep.base import limits
 from creditsweep.base.errors import ConfigError, under
 from creditsweep.base.source import digest
@@ -20,6 +20,7 @@ from creditsweep.sweeps.plan import Plan, library_versions
 from creditsweep.sweeps.registry import cache_mark, load_model, locate, model_hash, modules_hash
 
 ANALYSES = {
+    "sweeps": sweep,
     "policies": policy,
     "sensitivities": sensitivity,
     "calibrations": calibration,
@@ -40,8 +41,6 @@ def plan_run(source: Source, scored: Sequence[str] = NAMES) -> Run:
 
 def study_of(section: str, entry: Any, context: Context) -> Study:
     """Check one entry."""
-    if section == "sweeps":
-        return Study([plan_of(entry, context)])
     return ANALYSES[section].prepare(entry, context)
 
 

@@ -28,7 +28,7 @@ def draw(output: str, threads: int) -> None:
 
 def draw_paper(output: str, threads: int) -> None:
     """Draw our counterparts of a paper's figures."""
-    from creditsweep.analysis.sweep import Remembered
+    from creditsweep.analysis.in_memory import Remembered
     from creditsweep.presentation.figures.gallery import paper_figures
     from creditsweep.sweeps.registry import load_model
 
@@ -39,8 +39,8 @@ def draw_paper(output: str, threads: int) -> None:
 
 def score(output: str, threads: int) -> None:
     """Recompute a paper's numbers and claims."""
+    from creditsweep.analysis.in_memory import Remembered
     from creditsweep.analysis.replication import score
-    from creditsweep.analysis.sweep import Remembered
     from creditsweep.sweeps.registry import load_model
 
     paper = Run.frozen().papers[Path(output).parent.name]

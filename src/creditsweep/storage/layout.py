@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep import __version__
 from creditsweep.modelling.model import Array, Dimension, Output, Parameter
-from creditsweep.sweeps.plan import Plan, library_versions
+from creditsweep.storage.stored import provenance
+from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.problem import Slot
 from creditsweep.sweeps.quantities import headline
+from creditsweep.sweeps.registry import split_reference
 
-FORMAT_VERSION = 1
 _INLINE_CASES = 10_000  # a longer table is stored as coordinates alone
 
 
@@ -74,31 +74,24 @@ def variables(plan: Plan) -> dict[str, Variable]:
 def global_attributes(plan: Plan) -> dict[str, Any]:
     """What a reader needs to cite and repeat a result. No date, so that reruns are identical."""
     return {
-        "title": plan.model.question,
+        "title": plan.question or plan.model.question,
         "model": plan.model.name,
         "preset": plan.preset,
         "paper": plan.model.paper,
         "sweep": to_json(_entry(plan)),
         **({"request": to_json(plan.wrapper["options"])} if plan.wrapper else {}),
+        **({"limitations": "\n".join(plan.model.limitations)} if plan.model.limitations else {}),
         "headline": to_json([pick.model_dump() for pick in headline(plan)]),
         "source_hash": plan.source_hash,
         **provenance(plan.wrapper.get("kind", "sweep")),
     }
 
 
-def provenance(kind: str) -> dict[str, Any]:
-    """The attributes that every file has."""
-    return {
-        "kind": kind,
-        "format_version": FORMAT_VERSION,
-        "library_versions": json.dumps({"creditsweep": __version__, **library_versions()}),
-    }
-
-
 def attributes(declared: Parameter | Output | Dimension) -> dict[str, Any]:
     """The label and units of something that a model declares."""
     percent = {"display_units": "percent"} if declared.percent else {}
-    return {"long_name": declared.long_name, "units": declared.units, **percent}
+    further = declared.attrs if isinstance(declared, Output) else {}
+    return {"long_name": declared.long_name, "units": declared.units, **percent, **further}
 
 
 def parameter_attributes(plan: Plan, slot: Slot) -> dict[str, Any]:
@@ -159,14 +152,18 @@ def _entry(plan: Plan) -> dict[str, Any]:
         for name, value in own.items()
         if name in swept
     }
+    file, options = split_reference(plan.reference)
     entry = {
-        "model": Path(plan.reference).name,
+        "model": Path(file).name,
+        **options,
+        "question": plan.question,
         "preset": plan.preset,
-        "fixed": {**plan.fixed, **exempt},
+        "fixed": {**{name: x for name, x in plan.fixed.items() if x == x}, **exempt},
         "borrowers": plan.borrowers,
         "grid": plan.grid,
         "sample": plan.sample,
         "cases": cases,
         "outputs": None if plan.wrapper else plan.outputs or ["status"],
+        **plan.wrapper.get("entry", {}),
     }
     return {key: value for key, value in entry.items() if value or key in ("fixed", "grid")}

@@ -1,15 +1,28 @@
-"""Opening a result file."""
+"""The format of a result file, and opening one."""
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from creditsweep import __version__
 from creditsweep.base.errors import ConfigError
-from creditsweep.storage.layout import FORMAT_VERSION
+from creditsweep.sweeps.plan import library_versions
 
 if TYPE_CHECKING:
     import xarray as xr
+
+FORMAT_VERSION = 1
+
+
+def provenance(kind: str) -> dict[str, Any]:
+    """The attributes that every file has."""
+    return {
+        "kind": kind,
+        "format_version": FORMAT_VERSION,
+        "library_versions": json.dumps({"creditsweep": __version__, **library_versions()}),
+    }
 
 
 def open_result(path: Path) -> xr.Dataset:

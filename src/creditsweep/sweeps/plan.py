@@ -22,7 +22,10 @@ class Plan:
     """The keys of a config entry, resolved.
 
     `fixed` and `borrowers` hold every value that is not swept. `cases` holds whole columns, with
-    the labels under `case`.
+    the labels under `case`. A derived parameter that is not set is NaN.
+
+    A `wrapper` derives another model: it has the result's `kind`, the `module` and `options` that
+    `Problem` uses, and as `entry` any keys of a sweep that it stands for.
     """
 
     reference: str
@@ -34,6 +37,7 @@ class Plan:
     cases: Mapping[str, list[Any]]
     outputs: list[str]
     wrapper: Mapping[str, Any] = field(default_factory=dict)
+    question: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as data that JSON can hold."""
@@ -49,7 +53,7 @@ class Plan:
         """What solves this plan's points."""
         model = load_model(self.reference)
         values = {p.name: p.default for p in model.parameters}
-        values |= {**self.calibration.values, **self.fixed}
+        values |= {**self.calibration.values, **{n: x for n, x in self.fixed.items() if x == x}}
         constants = dict(self.fixed)
         for borrower, own in self.borrowers.items():
             constants |= {Slot(model.parameter(n), borrower).name: x for n, x in own.items()}

@@ -2,31 +2,55 @@
 
 import importlib
 import importlib.util
+import json
 import sys
 import traceback
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from creditsweep.base.errors import ConfigError, unknown
 from creditsweep.base.source import PACKAGE, digest, module_file, source_hash, sources
 from creditsweep.modelling.model import Model
 from creditsweep.models import NAMES
 
+READING = ("hold", "macros", "variables")  # the keys of an entry that say how to read a Dynare file
+_OPTIONS = "\0"  # in a reference, between the path and those keys
+
 
 def locate(name: str, folder: Path) -> str:
     """A reference that works from anywhere: a built-in name, or an absolute path."""
-    if name.endswith(".py"):
+    if name.endswith((".py", ".mod")):
         return str((folder / Path(name).expanduser()).resolve())
     if name not in NAMES:
-        others = f"Use one of {', '.join(NAMES)}, or the path of a .py file."
+        others = f"Use one of {', '.join(NAMES)}, or the path of a .py or .mod file."
         raise ConfigError(unknown("model", name, NAMES, others))
     return name
 
 
+def with_options(reference: str, options: Mapping[str, Any]) -> str:
+    """The reference of a Dynare file that is read with some of the keys in `READING`."""
+    if options and not reference.endswith(".mod"):
+        raise ConfigError("only a Dynare file takes this key. Remove it.", next(iter(options)))
+    return reference + (_OPTIONS + json.dumps(options) if options else "")
+
+
+def split_reference(reference: str) -> tuple[str, dict[str, Any]]:
+    """The inverse of `with_options`."""
+    name, _, options = reference.partition(_OPTIONS)
+    return name, json.loads(options or "{}")
+
+
 def load_model(reference: str) -> Model:
     """The declaration behind a reference."""
+    name, options = split_reference(reference)
+    if name.endswith(".mod"):
+        from creditsweep.own.dynare import loading
+
+        return loading.load(Path(name), options)
     if reference in NAMES:
         return importlib.import_module(_declaration(reference)).MODEL
     return _load_file(Path(reference), model_hash(reference))
@@ -34,6 +58,11 @@ def load_model(reference: str) -> Model:
 
 def model_hash(reference: str) -> str:
     """A hash of the model's declaration and solver, and of all the code that they call."""
+    name, options = split_reference(reference)
+    if name.endswith(".mod"):
+        from creditsweep.own.dynare import loading
+
+        return loading.fingerprint(Path(name), options)
     if reference in NAMES:
         return _built_in_hash(reference)
     try:
@@ -44,15 +73,20 @@ def model_hash(reference: str) -> str:
         raise ConfigError(f"'{error.filename}', line {error.lineno}: {error.msg}.") from None
 
 
-def cache_mark(reference: str) -> str:
-    """The name of a file in the kernels' cache that says that this model is compiled there.
+def model_files(reference: str) -> set[Path]:
+    """The user's own files that a model is made of or reads."""
+    name, options = split_reference(reference)
+    if name.endswith(".mod"):
+        from creditsweep.own.dynare import loading
 
-    numba keeps its code by the path and the date of each source file, so the mark has those too.
-    """
-    built_in = module_file(str(load_model(reference).solver)) if reference in NAMES else None
-    solver = built_in or Path(reference)
-    files = sorted((str(file), file.stat().st_mtime) for file in sources(solver))
-    return f"{digest(model_hash(reference), files, sys.prefix, version('numba'))}.compiled"
+        return loading.files(Path(name), options)
+    found = set() if reference in NAMES else sources(Path(reference))
+    return {file for file in found if not file.is_relative_to(PACKAGE)}
+
+
+def cache_mark(reference: str) -> str:
+    """The name of a file in the kernels' cache that says that this model is compiled there."""
+    return f"{digest(model_hash(reference), sys.version, version('numba'))}.compiled"
 
 
 def modules_hash(*modules: str) -> str:

@@ -1,0 +1,1 @@
+"""A user's Dynare file as a model."""
