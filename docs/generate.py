@@ -8,13 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 import creditsweep
-from creditsweep.analysis.replication import RULE
+from creditsweep.analysis.replication import CAUSES, RULE, VERDICTS, headline
 from creditsweep.models import NAMES
 from creditsweep.pipeline.config import Config
 from creditsweep.presentation import describe
 
 ROOT = Path(__file__).resolve().parents[1]
-VERDICTS = ["match", "close", "miss"]
 
 
 def table(rows: list[list[str]]) -> str:
@@ -47,36 +46,59 @@ def declared() -> dict[Path, str]:
 def scorecard(rows: pd.DataFrame) -> str:
     """The scorecard's page."""
     models = rows.groupby("model", sort=False)
-    counts = [
-        [f"[`{name}`](#{name})", own["paper"].iloc[0], *_counts(own), int(own["fitted"].sum())]
-        for name, own in models
+    counted = [own[own["independent"]] for _, own in models]
+    summary = [
+        ["Model", "Paper", *map(str.capitalize, VERDICTS), "Median gap", "Not counted"],
+        *(_summary(name, own) for name, own in models),
+    ]
+    causes = [
+        ["Cause", "Misses", *(f"`{name}`" for name, _ in models)],
+        *(
+            [f"`{cause}`", words, *((own["cause"] == cause).sum() for own in counted)]
+            for cause, words in CAUSES.items()
+        ),
     ]
     blocks = [
         "# Scorecard",
         "Every model number in the papers' tables, and the papers' main claims, beside what we "
         "compute. `make docs` generates this page, and `snakemake --cores N replicate` writes the "
         "same rows to `results/replication/scorecard.csv`.",
-        f"{RULE} A paper with several presets has a row for each. *Fitted* marks a value that was "
-        "a target when we chose the preset's parameters, so its match is no evidence. Each "
-        "model's page explains its misses.",
-        table([["Model", "Paper", "Match", "Close", "Miss", "Of all these, fitted"], *counts]),
+        f"**{headline(rows.to_dict('records'))}**",
+        table(summary),
+        f"{RULE} The gap is ours less the published value, in percent of its size. Read it beside "
+        "the verdict: a number printed to one digit can be close with a gap of a third.",
+        "A row is *independent*, and is counted, unless it is fitted (a target when we chose the "
+        "preset's parameters), reads an input back, or repeats another row. A result that is "
+        "scored at several presets counts once.",
+        table(causes),
+        "We work from scanned copies of working papers, so an `inconsistent_source` may be the "
+        "scan's, or mended in a later version. Its evidence is computed from the paper's own "
+        "numbers or equations. An `unexplained` miss may be our mistake.",
     ]
+    header = ["Where", "Item", "Published", "Ours", "Gap", "Preset", "Counted", "Verdict", "Why"]
     for name, own in models:
-        header = ["Where", "Item", "Published", "Ours", "Preset", "Verdict"]
         blocks += [f"## {name}", table([header, *map(_row, own.to_dict("records"))])]
     return "\n\n".join(blocks) + "\n"
 
 
-def _counts(rows: pd.DataFrame) -> list[int]:
-    return [int((rows["verdict"] == verdict).sum()) for verdict in VERDICTS]
+def _summary(name: str, rows: pd.DataFrame) -> list[str]:
+    counted = rows[rows["independent"]]
+    counts = [(counted["verdict"] == verdict).sum() for verdict in VERDICTS]
+    gaps = counted["gap_percent"].dropna().abs()
+    gap = f"{gaps.median():.1f}%" if len(gaps) else ""
+    return [f"[`{name}`](#{name})", rows["paper"].iloc[0], *counts, gap, len(rows) - len(counted)]
 
 
 def _row(row: dict) -> list[str]:
-    ours = row["evidence"] or f"{row['ours']:.4g}"
+    ours, why = row["evidence"], [f"`{row['cause']}`"] if row["cause"] else []
+    if row["published"]:
+        ours, why = f"{row['ours']:.4g}", [*why, row["evidence"]]
     if not math.isnan(row["standard_error"]):
         ours += f" ± {row['standard_error']:.2g}"
-    preset = row["preset"] + " (fitted)" * row["fitted"]
-    return [row["where"], row["item"], row["published"], ours, preset, row["verdict"]]
+    gap = "" if math.isnan(row["gap_percent"]) else f"{row['gap_percent']:+z.1f}%"
+    counted = "yes" if row["independent"] else "no, fitted" if row["fitted"] else "no"
+    facts = [row["where"], row["item"], row["published"], ours, gap, row["preset"]]
+    return [*facts, counted, row["verdict"], ": ".join(filter(None, why))]
 
 
 if __name__ == "__main__":
