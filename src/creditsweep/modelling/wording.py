@@ -1,0 +1,96 @@
+"""Names, numbers and units as a reader sees them, from a result's attributes.
+
+Figures, findings and pages share these, so this module loads no plotting library.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from creditsweep.modelling.model import Array
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+SWITCH = "whether "  # how the long name of a switch begins
+POINTS = "percentage points"
+_UNITS = {"1": "", "1e9 USD": "billion USD", "percent": "%"}  # a file's units, and a reader's
+_RELATIVE_NOISE, _ABSOLUTE_NOISE = 1e-10, 1e-14
+_VALUES_AT_ONCE = 1_000_000
+
+
+def scale(array: xr.DataArray) -> float:
+    """The factor from stored values to those that a reader sees."""
+    return 100.0 if array.attrs.get("display_units") == "percent" else 1.0
+
+
+def units(array: xr.DataArray, change: bool = False) -> str:
+    """A reader's units, which may be none. A change in a percentage is in percentage points."""
+    stored = "%" if scale(array) == 100 else str(array.attrs.get("units", "1"))
+    shown = _UNITS.get(stored, stored)
+    is_change = change or array.attrs.get("effect") == "difference"
+    return POINTS if shown == "%" and is_change else shown
+
+
+def name(array: xr.DataArray) -> str:
+    """What a variable is, in words."""
+    return str(array.attrs.get("long_name", array.name))
+
+
+def capitalised(text: str) -> str:
+    """A text with its first letter in upper case, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def number(x: float, digits: int = 4) -> str:
+    """A number to so many significant digits, but with all of its whole part."""
+    if 10 ** (digits - 1) <= abs(x) < 1e12:
+        return f"{x:,.0f}"
+    return f"{x + 0.0:,.{digits}g}".replace("inf", "infinity")
+
+
+def with_units(text: str, unit: str) -> str:
+    """A number that is written out, and its units."""
+    return text + unit if unit == "%" else f"{text} {unit}".strip()
+
+
+def value(point: xr.DataArray, digits: int = 4) -> str:
+    """One value of a coordinate, in its units. A label is returned as it is."""
+    if isinstance(x := point.item(), str):
+        return x
+    if name(point).startswith(SWITCH):
+        return "yes" if x else "no"
+    return with_units(number(x * scale(point), digits), units(point))
+
+
+def noise(*values: Array | float) -> float:
+    """The largest difference between such values that rounding alone can make."""
+    sizes = [np.abs(x).max(initial=0, where=np.isfinite(x)) for x in map(np.asarray, values)]
+    return float(max(_RELATIVE_NOISE * max(sizes), _ABSOLUTE_NOISE))
+
+
+def is_constant(values: Array) -> bool:
+    """Whether the values other than NaN are the same, but for rounding."""
+    known = values[~np.isnan(values)]
+    return not known.size or bool(known.max() <= known.min() + noise(known))
+
+
+def spread(size: int, most: int) -> Array:
+    """At most so many positions, evenly spaced from the first to the last."""
+    return np.linspace(0, size - 1, min(size, most)).round().astype(int)
+
+
+def held_position(axis: xr.DataArray) -> int:
+    """Where an axis is held unless the user chooses: nearest to the preset's value."""
+    values = axis.values
+    if axis.name in ("sample", "case") or values.dtype.kind not in "biuf":
+        return 0
+    if "calibration" not in axis.attrs:
+        # A limit that the preset leaves off has no calibration to mark.
+        return int(values.argmax()) if values.max() == np.inf else len(values) // 2
+    wanted = axis.attrs["calibration"]
+    starts = range(0, len(values), _VALUES_AT_ONCE)
+    nearest = [i + np.abs(values[i : i + _VALUES_AT_ONCE] - wanted).argmin() for i in starts]
+    return int(min(nearest, key=lambda i: abs(values[i] - wanted)))
