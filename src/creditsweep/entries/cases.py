@@ -2,20 +2,20 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted
+from creditsweep.entries.context import Context
 from creditsweep.entries.values import Names, convert
 from creditsweep.inputs.tables import LABEL, Table, read_table
 from creditsweep.modelling.model import Value
 from creditsweep.sweeps.problem import Slot
 
 
-def read_cases(cases: object, names: Names, folder: Path) -> dict[str, list[Any]]:
+def read_cases(cases: object, names: Names, context: Context) -> dict[str, list[Any]]:
     """The labels under `case`, then a column a parameter, with None for an empty cell."""
     if isinstance(cases, str | os.PathLike):
-        path = folder / Path(str(cases).replace("\\", "/")).expanduser()
+        path = context.file(cases)
         table, where = read_table(path, names.slots), f"'{path}', header: "
     else:
         table, where = _inline(cases), ""

@@ -16,3 +16,10 @@ class Context:
     folder: Path = Path()  # where relative paths start
     note: Note = logging.getLogger("creditsweep").warning  # told of input that is worth a word
     calibrations: Mapping[str, Any] = field(default_factory=dict)  # what `start_from` may name
+    reading: Callable[[Path], object] = lambda path: None  # told of each file that an entry reads
+
+    def file(self, given: object) -> Path:
+        """The path of a file that an entry names, and is about to read."""
+        path = self.folder / Path(str(given).replace("\\", "/")).expanduser()
+        self.reading(path)
+        return path

@@ -59,7 +59,7 @@ def resolve(entry: Entry, context: Context) -> Plan:
         return fixed.get(slot.name, fixed.get(name, convert(slot.parameter, value)))
 
     with under("cases"):
-        cases = {} if entry.cases is None else read_cases(entry.cases, names, folder)
+        cases = {} if entry.cases is None else read_cases(entry.cases, names, context)
     _check_set_once(fixed=fixed, grid=grid, sample=ranges, cases=cases)
     with under("cases"):
         if filled := fill_defaults(cases, names, default, {**fixed, **grid}):

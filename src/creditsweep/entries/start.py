@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted, unknown
@@ -22,7 +21,7 @@ def starting_point(source: Any, model: Model, context: Context) -> Preset:
         others = "Name an entry under 'calibrations', or the path of a calibration's .nc file."
         raise ConfigError(unknown("calibration", source, context.calibrations, others))
     if isinstance(source, str | os.PathLike):
-        with open_result(context.folder / Path(source).expanduser()) as dataset:
+        with open_result(context.file(source)) as dataset:
             attrs = dataset.attrs
     else:
         attrs = getattr(source, "attrs", source)
@@ -31,4 +30,5 @@ def starting_point(source: Any, model: Model, context: Context) -> Preset:
     point = json.loads(attrs[ATTRIBUTE])
     if point["model"] != model.name:
         raise ConfigError(f"this calibrates {point['model']}, not {model.name}. Use that model.")
-    return Preset(point["preset"], "Calibrated.", point["fixed"], point["borrowers"], ours=True)
+    values = {name: x for name, x in point["fixed"].items() if x != "nan"}  # derived, and not set
+    return Preset(point["preset"], "Calibrated.", values, point["borrowers"], ours=True)
