@@ -32,7 +32,7 @@ def test_each_model_keeps_its_instrument_units_and_statuses():
     [
         ({"a b": TOY}, "prefixes variables"),
         ({"a": {**TOY, "lending": "loans"}}, "models.a.lending.output: unknown output"),
-        ({"a": {**TOY, "grid": {"x": [1], "y": [1]}}}, "models.a.grid: .*at most 1"),
+        ({"a": {**TOY, "grid": {"x": [1], "y": [1]}}}, "models.a.grid: give one axis"),
     ],
 )
 def test_a_bad_request_is_explained(models, message):

@@ -3,11 +3,14 @@ import pytest
 import xarray as xr
 
 import creditsweep
+from creditsweep.analysis.diagnostics import warning
 from creditsweep.analysis.search import minimise
 from creditsweep.inputs.yaml_reader import read_yaml
 from project import DATA, ROOT
 
 TOY = DATA / "toy.py"
+ALGEBRA = DATA / "algebra.py"
+LIQUIDITY = "liquidity_regulation"
 EXAMPLES = read_yaml(ROOT / "examples/policies.yaml").content["policies"]
 
 
@@ -110,6 +113,11 @@ def test_chois_searches_beat_a_grid_that_they_never_saw(name):
         ({"grid": {"x": [1]}}, "instruments.x: 'x' is also set elsewhere"),
         ({"instruments": {"count": [1, 3]}}, "needs a continuous parameter"),
         ({"instruments": {"y": [0, 2]}}, "instruments.y: 2 is out of range"),
+        ({"constraints": {"output": "x", "above": [0], "below": [1]}}, "only one limit may be"),
+        (
+            {"constraints": {"output": "x", "above": [0, 0]}},
+            r"constraints\[0\].above\[1\]: .*twice",
+        ),
         ({"scan": 10**7}, "scan: .* limit"),
     ],
 )
@@ -118,3 +126,54 @@ def test_a_bad_request_is_explained(keys, message):
         creditsweep.optimal_policy(
             TOY, **{"maximise": "product", "instruments": {"x": [0, 1]}, **keys}
         )
+
+
+def test_a_plateau_with_one_scanned_value_is_refined_on_both_sides():
+    keys = {"maximise": "regulated_welfare_gain", "instruments": {"funding_floor": [0, 1]}}
+    ranges = {"liquidity_tail_index": [2, 10], "fire_sale_slope": [0.5, 5]}
+    best = creditsweep.optimal_policy(LIQUIDITY, **keys, sample={"n": 256, "ranges": ranges})
+    gains = best.welfare_gain > 1e-7
+    assert gains.sum() > 200
+    assert abs(best.funding_floor - best.funding.sel(regime="planner")).where(gains).max() < 1e-4
+
+
+def test_a_scan_that_is_mostly_unsolved_is_a_warning(caplog):
+    welfare = {"output": "welfare", "at": {"regime": "regulated"}}
+    best = creditsweep.optimal_policy(
+        LIQUIDITY, maximise=welfare, instruments={"funding_floor": [0, 10]}
+    )
+    assert best.funding_floor == pytest.approx(0.0378, abs=1e-3)
+    assert best.attrs["warning"].startswith("98% of the scanned settings had no result")
+    assert best.attrs["warning"] in caplog.text
+
+
+def test_a_frontier_is_its_closed_form():
+    result = creditsweep.optimal_policy(
+        ALGEBRA,
+        maximise="total",
+        instruments={"x": [0, 1], "y": [0, 1]},
+        constraints={"output": "circle", "at_most": [-1, 0.2, 0.5, 0.8]},
+        tolerance=1e-3,
+    )
+    assert result.status.flag_meanings.split()[result.status.values[0]] == "infeasible"
+    assert result.objective[1:].values == pytest.approx(np.sqrt(5 * result.limit[1:]), abs=3e-3)
+    assert (result.circle[1:] <= result.limit[1:]).all()
+    assert result.attrs["title"] == "How high can the total loss be at each cap on circle?"
+    assert "warning" not in result.attrs
+    result.objective[2:] = result.objective.values[:1:-1].copy()
+    assert "frontier turns back" in warning(result)
+
+
+def test_a_threshold_is_the_smallest_shock_and_says_so():
+    keys = {"minimise": "x", "instruments": {"x": [0, 2]}, "fixed": {"y": 0.01}}
+    one = creditsweep.optimal_policy(
+        ALGEBRA, **keys, constraints={"output": "total", "above": 0.07}
+    )
+    assert one.x == pytest.approx(0.05, abs=2e-4)
+    assert one.x.long_name == "smallest shock"
+    assert one.attrs["title"] == "What is the smallest shock that takes the total loss above 7%?"
+    levels = {"output": "total", "at_least": {"start": "10%", "stop": "30%", "num": 3}}
+    each = creditsweep.optimal_policy(ALGEBRA, **keys, constraints=levels)
+    assert each.x.values == pytest.approx([0.08, 0.18, 0.28], abs=2e-4)
+    assert each.limit.display_units == "percent"
+    assert each.attrs["title"].endswith("takes the total loss to each level?")

@@ -47,6 +47,7 @@ class Request(Calibrated):
 
     free: Annotated[dict[str, Any], Field(min_length=1)]
     targets: Annotated[list[Target], OneOrMore, Field(min_length=1)]
+    covariance: None = None
     seed: Annotated[Integer, Field(ge=0)] = 0
     evaluations: Annotated[Integer, Field(ge=0)] = Field(
         2000, description="The most points that CMA-ES solves. With 0, least squares runs alone."

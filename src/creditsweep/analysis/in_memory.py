@@ -9,71 +9,139 @@ from typing import Any
 import xarray as xr
 from tqdm import tqdm
 
+from creditsweep.analysis import diagnostics
+from creditsweep.analysis.keywords import entry_keywords, split_arguments
+from creditsweep.analysis.sweep import Request, prepare
 from creditsweep.base import limits
 from creditsweep.base.atomic import replacing
 from creditsweep.base.errors import ConfigError
 from creditsweep.entries.context import Context
-from creditsweep.entries.entry import Entry
-from creditsweep.entries.resolve import resolve
 from creditsweep.storage import layout
 from creditsweep.storage.stored import open_result
 from creditsweep.sweeps.engine import solve_all
 from creditsweep.sweeps.plan import Plan
 
 ModelName = str | os.PathLike[str]
-Borrowers = Mapping[str, Mapping[str, Any]]
+Values = Mapping[str, Any]
+Names = str | Sequence[str]
 
 
 def solve(
     model: ModelName,
     *,
+    question: str | None = None,
     preset: str | None = None,
     start_from: Any = None,
-    borrowers: Borrowers | None = None,
-    outputs: Sequence[str] | None = None,
+    borrowers: Any = None,
+    baseline: Values | None = None,
+    outputs: Names | None = None,
+    hold: Names | None = None,
+    macros: Values | None = None,
+    variables: Names | None = None,
     **parameters: Any,
 ) -> xr.Dataset:
-    """Solve one point. Parameters that are not given take the preset's values.
+    """Solve one point.
 
-    A point without an equilibrium raises nothing: its `status` says why, and its outputs are NaN.
-    Bad input raises `ConfigError`.
+    A point without an equilibrium raises nothing: its outputs are NaN, and the log and the
+    attribute `warning` say why. Bad input raises `ConfigError`.
+
+    Args:
+        model: A model's name, or the path of a Python or Dynare file.
+        question: The result's title.
+        preset: A named calibration.
+        start_from: What `calibrate` returned, or its file, in the place of a preset.
+        borrowers: Borrower types: a mapping, a DataFrame or a table's path.
+        baseline: Values or a `preset` to compare with. Each output `x` then brings `x_effect`.
+        outputs: The outputs to compute, or "all".
+        hold: A Dynare file's derived parameters to keep at its values, or "all".
+        macros: Values for a Dynare file's `@#define`.
+        variables: The variables of a Dynare file to report.
+        **parameters: Values that replace the preset's. A parameter that is named `question`,
+            `baseline`, `hold`, `macros` or `variables` is set by that argument.
     """
-    keys = {"preset": preset, "start_from": start_from, "borrowers": borrowers, "outputs": outputs}
-    entry = Entry.parse({"model": model, "fixed": parameters, **keys})
-    return solve_plan(resolve(entry, Context()), threads=1, progress=False)
+    keys = {"question": question, "baseline": baseline}
+    keys |= {"hold": hold, "macros": macros, "variables": variables}
+    for name in _own_parameters(model, keys):
+        parameters[name] = keys.pop(name)
+    keys |= {"preset": preset, "start_from": start_from, "borrowers": borrowers, "outputs": outputs}
+    plan = _plan({"model": model, "fixed": parameters, **keys}, Context())
+    return answer(plan, threads=1, progress=False)
 
 
+@entry_keywords
 def sweep(
     model: ModelName,
     *,
+    question: str | None = None,
     preset: str | None = None,
     start_from: Any = None,
-    fixed: Mapping[str, Any] | None = None,
-    borrowers: Borrowers | None = None,
-    grid: Mapping[str, Any] | None = None,
-    sample: Mapping[str, Any] | None = None,
+    fixed: Values | None = None,
+    borrowers: Any = None,
+    grid: Values | None = None,
+    sample: Values | None = None,
     cases: Any = None,
-    outputs: Sequence[str] | None = None,
+    baseline: Values | None = None,
+    outputs: Names | None = None,
+    hold: Names | None = None,
+    macros: Values | None = None,
+    variables: Names | None = None,
     threads: int | None = None,
     client: Any = None,
     progress: bool = True,
-    **others: Any,
 ) -> xr.Dataset:
     """Solve a sweep, given as the keys of a config entry, into what the workflow would write.
 
-    It runs on `threads` dask threads (by default one a core), or on a `dask.distributed` client:
-    `client`, or else the active one. `cases` may also be a pandas DataFrame, and `start_from`
-    what `calibrate` returned. A progress bar appears after two seconds unless `progress` is false.
+    Args:
+        model: A model's name, or the path of a Python or Dynare file.
+        question: The title of the result, its figures and its page.
+        preset: A named calibration.
+        start_from: What `calibrate` returned, or its file, in the place of a preset.
+        fixed: Values that replace the preset's.
+        borrowers: Borrower types: a mapping, a DataFrame or a table's path.
+        grid: Axes, each a list of values or a range. Every combination is solved.
+        sample: Seeded draws: `n`, `ranges`, and perhaps `method` and `seed`.
+        cases: A point a row: a list of mappings, a DataFrame or a table's path.
+        baseline: Values or a `preset` to compare with. Each output `x` then brings `x_effect`.
+        outputs: The outputs to compute, or "all".
+        hold: A Dynare file's derived parameters to keep at its values, or "all".
+        macros: Values for a Dynare file's `@#define`.
+        variables: The variables of a Dynare file to report.
+        threads: How many cores to use. By default, all.
+        client: A `dask.distributed` client. Without it or `threads`, the active one, if any.
+        progress: Whether a bar appears after two seconds.
     """
-    keys = {"preset": preset, "fixed": fixed, "borrowers": borrowers, "outputs": outputs}
-    design = {"start_from": start_from, "grid": grid, "sample": sample, "cases": cases}
-    plan = resolve(Entry.parse({"model": model, **keys, **design, **in_memory(others)}), Context())
-    return solve_plan(plan, threads=threads, client=client, progress=progress)
+    entry, engine = split_arguments(locals())
+    return answer(_plan(entry, Context()), **engine)
 
 
-def in_memory(entry: Mapping[str, Any]) -> dict[str, Any]:
-    """An entry without the keys that only the workflow uses, so that one serves both."""
-    return {key: value for key, value in entry.items() if key not in ("figures", "shard_size")}
+def _plan(entry: Values, context: Context) -> Plan:
+    return prepare(Request.parse(entry), context).plans[0]
+
+
+def _own_parameters(model: ModelName, keys: Values) -> list[str]:
+    """Those of the keys that hold one value and are the names of the model's parameters."""
+    given = {key: value for key, value in keys.items() if value is not None}
+    single = [k for k, x in given.items() if not isinstance(x, Mapping | list | tuple)]
+    if not single:
+        return []
+    macros = None if "macros" in single else keys["macros"]  # a file may not load without them
+    plan = _plan({"model": model, "macros": macros}, Context(note=lambda text: None))
+    return [p.name for p in plan.model.parameters if p.name in single]
+
+
+def answer(plan: Plan, **engine: Any) -> xr.Dataset:
+    """The result of a sweep or a policy, with any `warning`."""
+    result = solve_plan(plan, **engine)
+    if warning := diagnostics.warning(result):
+        result.attrs["warning"] = warning
+    return warned(result)
+
+
+def warned(result: xr.Dataset) -> xr.Dataset:
+    """The result, once its `warning` is in the log."""
+    if "warning" in result.attrs:
+        Context().note(result.attrs["warning"])
+    return result
 
 
 def solve_plan(
@@ -125,7 +193,7 @@ class Remembered:
 
     def __call__(self, **entry: Any) -> xr.Dataset:
         quiet = Context(note=lambda text: None)
-        plan = resolve(Entry.parse({"model": self.reference, **entry}), quiet)
+        plan = _plan({"model": self.reference, **entry}, quiet)
         if plan.key not in self._solved:
             self._solved[plan.key] = self._fetch(plan)
         return self._solved[plan.key].copy(deep=True)

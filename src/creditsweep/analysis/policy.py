@@ -1,8 +1,10 @@
-"""Optimal policy: a derived model whose outputs are the best instruments and their effects.
+"""Optimal policy: a derived model whose outputs are the best instruments and what they bring about.
 
-Being a model, it is swept, sharded, resumed and grown like any other.
+Being a model, it is swept, sharded, resumed and grown like any other. A frontier's limit is one
+more of its parameters.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,32 +13,36 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from creditsweep.analysis import search
-from creditsweep.analysis.study import Study, plan_of
+from creditsweep.analysis import effects, goals, search
+from creditsweep.analysis.goals import LIMIT
+from creditsweep.analysis.repeats import Memory
+from creditsweep.analysis.study import Paired, Study, plan_of
 from creditsweep.base import limits
 from creditsweep.base.errors import ConfigError, under
+from creditsweep.entries import values
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import check_size
-from creditsweep.entries.values import free_ranges
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore
-from creditsweep.modelling.model import Array, Batch, Cost, Model, Output, Quantity, Setup, Status
+from creditsweep.modelling.model import Array, Batch, Cost, Model, Parameter, Setup, Status
 from creditsweep.sweeps import quantities
-from creditsweep.sweeps.problem import Slot, solve_batch
-from creditsweep.sweeps.quantities import Condition, Pick
+from creditsweep.sweeps.plan import Plan
+from creditsweep.sweeps.quantities import Checked, Condition, Pick
 from creditsweep.sweeps.registry import load_model
 
 _SCAN = {1: 41, 2: 15, 3: 9}  # values an instrument, by the number of instruments
 _INFEASIBLE = Status("infeasible", "No setting that was tried meets the constraints.")
 
 
-class Request(Entry):
+class Request(Paired, Entry):
     """The best setting of some instruments, at every point of a sweep."""
 
     maximise: Pick | None = None
     minimise: Pick | None = None
     instruments: Annotated[dict[str, Any], Field(min_length=1, max_length=len(_SCAN))]
-    constraints: Annotated[list[Condition], OneOrMore] = Field([])
+    constraints: Annotated[list[Condition], OneOrMore] = Field(
+        [], description="Conditions to meet. One limit may be an axis, which makes a frontier."
+    )
     scan: Annotated[Integer, Field(ge=3)] | None = Field(
         None, description="How many values of each instrument the first, global pass tries."
     )
@@ -49,22 +55,20 @@ def prepare(request: Request, context: Context) -> Study:
     """Check a request, and plan the sweep of its derived model."""
     plan = plan_of(request, context)
     with under("instruments"):
-        instruments = free_ranges(request.instruments, plan, request.fixed)
+        instruments = values.free_ranges(request.instruments, plan, request.fixed)
     if (request.maximise is None) == (request.minimise is None):
         raise ConfigError("name one objective, under either 'maximise' or 'minimise'.")
     goal = "maximise" if request.maximise else "minimise"
     with under(goal):
         objective = quantities.check(getattr(request, goal), plan, instruments)
-    constraints = []
-    for i, constraint in enumerate(request.constraints):
-        with under("constraints", i):
-            constraints.append(quantities.check_condition(constraint, plan, instruments))
+    frontier = _frontier(request.constraints, plan.model)
+    constraints = _constraints(request.constraints, frontier, plan, list(instruments))
     scan = request.scan or _SCAN[len(instruments)]
     if scan ** len(instruments) > limits.SCAN_SETTINGS:
         problem = f"this is more than the limit of {limits.SCAN_SETTINGS:,} settings. Lower it."
         raise ConfigError(problem, "scan")
     slots = {name: plan.slot(name) for name in instruments}
-    options = {
+    options: dict[str, Any] = {
         "goal": goal,
         "objective": objective,
         "instruments": {
@@ -76,100 +80,122 @@ def prepare(request: Request, context: Context) -> Study:
             for name, s in slots.items()
         },
         "constraints": constraints,
+        "threshold": objective["output"] in instruments and bool(constraints),
+        "frontier": frontier,
         "scan": scan,
         "tolerance": request.tolerance,
+        "effects": plan.wrapper.get("options"),
     }
-    added = [output.name for output in _added_outputs(plan.model, options)]
+    grid = dict(plan.grid)
+    if frontier:
+        i, relation = frontier["constraint"], frontier["relation"]
+        with under("constraints", i, relation):
+            given = getattr(request.constraints[i], relation)
+            grid[LIMIT] = values.axis(_limit(plan.model, options), given)
+    kept = {*plan.outputs, *(() if request.outputs else _searched_outputs(options))}
+    outputs = [o.name for o in goals.added_outputs(plan.model, options)]
+    outputs += [o.name for o in plan.model.outputs if o.name in kept]
     wrapper = {"kind": "optimal_policy", "module": __name__, "options": options}
-    plan = replace(plan, outputs=[*added, *plan.outputs], wrapper=wrapper)
+    if options["effects"]:
+        wrapper["entry"] = {"baseline": options["effects"]["baseline"]}
+    plan = replace(plan, grid=grid, outputs=outputs, wrapper=wrapper)
     check_size(plan)
     return Study([plan])
 
 
+def _frontier(constraints: list[Condition], model: Model) -> dict[str, Any] | None:
+    """Which limit is an axis, if one is."""
+    found = None
+    for i, constraint in enumerate(constraints):
+        for relation in quantities.RELATIONS:
+            if not _is_axis(getattr(constraint, relation)):
+                continue
+            with under("constraints", i, relation):
+                if found:
+                    raise ConfigError("only one limit may be an axis. Give this one a number.")
+                if LIMIT in effects.names_in(model):
+                    raise ConfigError(
+                        f"a frontier's axis is named '{LIMIT}', which this model uses itself. "
+                        "Rename that, or give one number."
+                    )
+            found = {"constraint": i, "relation": relation}
+    return found
+
+
+def _is_axis(limit: object) -> bool:
+    if isinstance(limit, Mapping):
+        return not limit.keys().isdisjoint({"start", "stop", "num", "step"})
+    return isinstance(limit, list | tuple | range) or getattr(limit, "ndim", 0) > 0
+
+
+def _constraints(
+    given: list[Condition], frontier: Mapping[str, Any] | None, plan: Plan, instruments: list[str]
+) -> list[Checked]:
+    checked = []
+    for i, constraint in enumerate(given):
+        names = instruments
+        if frontier and frontier["constraint"] == i:
+            constraint = constraint.model_copy(update={frontier["relation"]: LIMIT})
+            names = [*instruments, LIMIT]
+        with under("constraints", i):
+            quantities.check(constraint, plan, instruments)
+            checked.append(quantities.check_condition(constraint, plan, names))
+    return checked
+
+
 def wrap(reference: str, options: Mapping[str, Any]) -> Model:
     """The derived model."""
-    model = load_model(reference)
+    paired = options["effects"]
+    model = effects.wrap(reference, paired) if paired else load_model(reference)
     tries = search.evaluations(len(options["instruments"]), options["scan"], options["tolerance"])
+    added = goals.added_outputs(model, options)
 
     def cost(setup: Setup) -> Cost:
-        each = model.cost(_searched(model, options, setup))
+        each = model.cost(_with_outputs(model, setup, _searched_outputs(options)))
         return replace(each, seconds_per_point=each.seconds_per_point * tries)
 
     return replace(
         model,
-        question=_question(model, options),
-        outputs=(*_added_outputs(model, options), *model.outputs),
+        question=goals.question(model, options),
+        parameters=(*model.parameters, *([_limit(model, options)] if options["frontier"] else [])),
+        outputs=(*added, *model.outputs),
         failures=(_INFEASIBLE, *model.failures),
-        solver=partial(_solve, model, options),
+        solver=partial(_solve, model, options, [output.name for output in added], Memory()),
         cost=cost,
-        headline=tuple(map(Quantity, _headline(options))),
+        headline=goals.headline(options),
         figures=None,
     )
 
 
-def _question(model: Model, options: Mapping[str, Any]) -> str:
-    """The search in a sentence, which is the title of its figures."""
-    outputs: dict[str, Any] = {output.name: output for output in model.outputs}
-    outputs |= {n: model.parameter(x["parameter"]) for n, x in options["instruments"].items()}
-
-    def words(which: Any) -> str:
-        if not isinstance(which, dict):
-            return f"{which:g}"
-        return quantities.long_name(outputs[which["output"]].long_name, which)
-
-    limits = [
-        f"{words(constraint)} {relation.replace('_', ' ')} {words(limit)}"
-        for constraint in options["constraints"]
-        for relation, limit in constraint["limits"].items()
-    ]
-    goal = f"{options['goal'].capitalize()} {words(options['objective'])}"
-    return goal + (f", with {' and '.join(limits)}" if limits else "")
+def _limit(model: Model, options: Mapping[str, Any]) -> Parameter:
+    words, limited = goals.limit(model, options)
+    symbol = "frontier limit"  # which no model's symbol can be
+    return Parameter(LIMIT, symbol, math.nan, words, units=limited.units, percent=limited.percent)
 
 
-def _headline(options: Mapping[str, Any]) -> list[str]:
-    is_instrument = options["objective"]["output"] in options["instruments"]
-    return [*options["instruments"], *([] if is_instrument else ["objective"])]
+def _searched_outputs(options: Mapping[str, Any]) -> set[str]:
+    return quantities.outputs_in([options["objective"], *options["constraints"]])
 
 
-def _added_outputs(model: Model, options: Mapping[str, Any]) -> list[Output]:
-    outputs, flags = {}, []
-    for name, instrument in options["instruments"].items():
-        slot = Slot(model.parameter(instrument["parameter"]), instrument["borrower"])
-        parameter, words = slot.parameter, f"optimal {slot.long_name}"
-        outputs[name] = Output(name, words, units=parameter.units, percent=parameter.percent)
-        where = "at its lower bound (-1), inside (0) or at its upper bound (1)"
-        flags.append(Output(f"{name}_bound", f"{words}: {where}"))
-    which = options["objective"]
-    goal = outputs.get(which["output"]) or model.output(which["output"])
-    words = quantities.long_name(goal.long_name, which) + ", at the optimum"
-    return [
-        *outputs.values(),
-        *flags,
-        Output("objective", words, units=goal.units, percent=goal.percent),
-        Output("unsolved_share", "share of the scanned settings without a result", percent=True),
-    ]
+def _with_outputs(model: Model, setup: Setup, names: set[str]) -> Setup:
+    return replace(setup, outputs=tuple(o.name for o in model.outputs if o.name in names))
 
 
-def _searched(model: Model, options: Mapping[str, Any], setup: Setup) -> Setup:
-    """The setup with just the outputs that the objective and the constraints need."""
-    needed = quantities.outputs_in([options["objective"], *options["constraints"]])
-    return replace(setup, outputs=tuple(o.name for o in model.outputs if o.name in needed))
-
-
-def _solve(model: Model, options: Mapping[str, Any], batch: Batch) -> dict[str, Array]:
-    instruments = options["instruments"]
-    low, high = np.array([instrument["range"] for instrument in instruments.values()]).T
-    searched = _searched(model, options, batch.setup)
+def _solve(
+    model: Model, options: Mapping[str, Any], added: list[str], memory: Memory, batch: Batch
+) -> dict[str, Array]:
+    slots = goals.slots(model, options)
+    low, high = np.array([instrument["range"] for instrument in options["instruments"].values()]).T
+    searched = _with_outputs(model, batch.setup, _searched_outputs(options))
+    points = batch.points[list(model.record_type().names or ())].astype(model.record_type())
 
     def solve_at(owner: Array, settings: Array, setup: Setup) -> dict[str, Array]:
-        values = dict(zip(instruments, (low * (1 - settings) + high * settings).T, strict=True))
-        points, borrowers = batch.points[owner], batch.borrowers[owner]
-        trial = Batch(model, setup, points, borrowers, batch.coordinates)
-        for name, instrument in instruments.items():
-            borrower = instrument["borrower"]
-            types = setup.borrowers.index(borrower) if borrower else ...
-            trial[instrument["parameter"]].T[types] = values[name]
-        return solve_batch(trial) | values
+        chosen = dict(zip(slots, (low * (1 - settings) + high * settings).T, strict=True))
+        trial = Batch(model, setup, points[owner], batch.borrowers[owner], batch.coordinates)
+        for name, slot in slots.items():
+            slot.put(trial, chosen[name])
+        limit = {LIMIT: batch[LIMIT][owner]} if options["frontier"] else {}
+        return memory.solve(trial) | chosen | limit
 
     def evaluate(owner: Array, settings: Array) -> tuple[Array, Array]:
         results = solve_at(owner, settings, searched)
@@ -182,17 +208,15 @@ def _solve(model: Model, options: Mapping[str, Any], batch: Batch) -> dict[str, 
         failed = (results["status"] != 0) | np.isnan(loss) | np.isnan(violation)
         return np.where(failed, np.inf, violation), np.where(failed, np.inf, loss)
 
-    found = search.minimise(
-        evaluate, len(batch), len(instruments), options["scan"], options["tolerance"]
-    )
+    found = search.minimise(evaluate, len(batch), len(slots), options["scan"], options["tolerance"])
     best, violation = found["setting"], found["violation"]
-    names = {*searched.outputs, *batch.setup.outputs}
-    every = replace(searched, outputs=tuple(o.name for o in model.outputs if o.name in names))
+    every = _with_outputs(model, searched, {*searched.outputs, *batch.setup.outputs})
     results = solve_at(np.arange(len(batch)), best, every)
     # Where nothing solves, the status is the model's own at the instruments' lower bounds.
     results["status"] = np.where(results["status"], results["status"] + 1, violation > 0)
-    results["objective"] = quantities.take(results, batch.coordinates, options["objective"]).copy()
-    results["unsolved_share"] = found["unsolved"]
-    for name, setting in zip(instruments, best.T, strict=True):
-        results[f"{name}_bound"] = (setting == 1) * 1.0 - (setting == 0)
-    return results
+    ours = {
+        "objective": quantities.take(results, batch.coordinates, options["objective"]).copy(),
+        "unsolved_share": found["unsolved"],
+        **{f"{n}_bound": (x == 1) * 1.0 - (x == 0) for n, x in zip(slots, best.T, strict=True)},
+    }
+    return results | {name: x for name, x in ours.items() if name in added}

@@ -8,7 +8,7 @@ constraint or jump, at which a search of all instruments together stalls.
 Settings are ranked first by how far they break the constraints, then by their loss, and a tie goes
 to the lowest setting. A rule that does not bind leaves a plateau, and the peak just past its edge
 is often narrower than the scan's step. So a refinement leans up or down, moves that way on a tie,
-and finds the edge.
+and finds the edge. A single scanned value may be all that shows of a plateau, so it gets both.
 """
 
 import math
@@ -64,14 +64,17 @@ def _along_one(
     grid = np.tile(np.linspace(0, 1, scan), (problems, 1))
     scanned = table(everyone, grid)
     down, up = (_peaks(scanned, _order(scanned, lean * grid)) for lean in (-1, 1))
-    row, start = np.nonzero(down | up)
-    lean = np.where(down[row, start], -1, 1)[:, None]
+    row, start, upward = np.nonzero(np.stack([down, up], axis=-1))
+    lean = 2 * upward[:, None] - 1
     value, found = grid[row, start], scanned[row, start]
     live = np.flatnonzero(np.isfinite(found["violation"]))
     for halving in range(1, halvings + 1 if len(live) else 0):
         sides = np.clip(value[live, None] + np.array([-1, 1]) / (scan - 1) / 2**halving, 0, 1)
         values = np.column_stack([value[live], sides])
-        records = np.column_stack([found[live], table(row[live], sides)])
+        # Until a tie parts them, the two refinements of one peak ask for the same values.
+        own = np.append(True, (np.diff(row[live]) != 0) | (np.diff(value[live]) != 0))
+        tried = table(row[live[own]], sides[own])[own.cumsum() - 1]
+        records = np.column_stack([found[live], tried])
         pick = np.arange(len(live)), _order(records, lean[live] * values)[:, 0]
         value[live], found[live] = values[pick], records[pick]
     order = np.lexsort((value, found["loss"], found["violation"], row))

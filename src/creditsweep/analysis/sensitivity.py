@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from creditsweep.analysis.study import Study, computing, plan_of
+from creditsweep.analysis.study import Paired, Study, computing, plan_of
 from creditsweep.base.errors import ConfigError, under
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Calibrated
@@ -30,7 +30,7 @@ _INDICES = {
 }
 
 
-class Request(Calibrated):
+class Request(Paired, Calibrated):
     """Which parameters, uniform within their ranges, drive some quantities."""
 
     ranges: Annotated[dict[str, Any], Field(min_length=1)]

@@ -1,11 +1,11 @@
 """A sweep: the model at many points."""
 
-from creditsweep.analysis.study import Study, plan_of
+from creditsweep.analysis.study import Paired, Study, plan_of
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 
 
-class Request(Entry):
+class Request(Paired, Entry):
     """A model at many points."""
 
 

@@ -2,9 +2,10 @@
 
 import importlib
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,31 @@ class Slot:
     @property
     def name(self) -> str:
         """The name that sets this number alone."""
-        return f"{self.borrower}_{self.parameter.name}" if self.borrower else self.parameter.name
+        name = self.parameter.name
+        return f"{prefix(self.borrower)}_{name}" if self.borrower else name
 
     @property
     def long_name(self) -> str:
         """The number in words."""
         return self.parameter.long_name + (f", {self.borrower}" if self.borrower else "")
+
+    def number(self, value: Value) -> float:
+        """A value as kernels read it: a choice by its position."""
+        is_choice = self.parameter.type == "choice"
+        return self.parameter.choices.index(str(value)) if is_choice else float(value)
+
+    def put(self, batch: Batch, values: Array | float) -> None:
+        """Set this number at a batch's points. Without a borrower, set it for every type."""
+        types = batch.setup.borrowers.index(self.borrower) if self.borrower else ...
+        batch[self.parameter.name].T[types] = values
+
+
+@cache
+def prefix(borrower: str) -> str:
+    """A borrower type as it stands in a name: `Buy-to-let` as `buy_to_let`."""
+    if re.fullmatch(r"\w{1,64}", borrower):
+        return borrower
+    return "_".join(re.findall(r"\w+", borrower.lower()))[:64]
 
 
 def slots(model: Model, borrowers: tuple[str, ...]) -> list[Slot]:
@@ -98,13 +118,10 @@ class Problem:
         """What each slot holds at the points with these swept values."""
         values: dict[str, Array | float] = {}
         for slot in self.slots:
-            name, parameter = slot.name, slot.parameter
-            if name not in self.constants:
-                values[name] = columns[name if name in columns else parameter.name]
-            elif parameter.type == "choice":
-                values[name] = parameter.choices.index(str(self.constants[name]))
+            if (name := slot.name) in self.constants:
+                values[name] = slot.number(self.constants[name])
             else:
-                values[name] = float(self.constants[name])
+                values[name] = columns[name if name in columns else slot.parameter.name]
         return values
 
     def solve(self, columns: Mapping[str, Array], size: int) -> dict[str, Array]:

@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from creditsweep.base.errors import ConfigError, quoted, under, unknown
 from creditsweep.inputs.scalars import to_number
 from creditsweep.inputs.shapes import Shape
-from creditsweep.modelling.model import Array, Quantity, Value
+from creditsweep.modelling.model import Array, Model, Quantity, Value
 from creditsweep.sweeps.plan import Plan
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ RELATIONS = {
     "below": operator.lt,
     "above": operator.gt,
 }
+EFFECTS = {"difference": "_effect", "relative": "_relative_effect"}  # and their names' suffixes
 
 
 class Pick(Shape):
@@ -54,6 +55,7 @@ def check(pick: Pick, plan: Plan, parameters: Iterable[str] = ()) -> Checked:
     """Check a quantity against a plan's model. It may also be one of `parameters`."""
     outputs = [output.name for output in plan.model.outputs]
     if pick.output not in (names := [*outputs, *parameters]):
+        refuse_effect(pick.output, plan.model, "output")
         raise ConfigError(unknown("output", pick.output, names), "output")
     dims = plan.model.output(pick.output).dims if pick.output in outputs else ()
     at = {}
@@ -71,6 +73,13 @@ def check(pick: Pick, plan: Plan, parameters: Iterable[str] = ()) -> Checked:
         with under("at", dim):
             at[dim] = find_label(dim, pick.at.get(dim, labels[0]), labels)
     return {"output": pick.output, "at": at}
+
+
+def refuse_effect(name: str, model: Model, key: str) -> None:
+    """Say what is missing if a name is that of an effect which the model does not have."""
+    outputs = {output.name for output in model.outputs}
+    if name not in outputs and any(name.removesuffix(end) in outputs for end in EFFECTS.values()):
+        raise ConfigError(f"{name} needs a 'baseline', the values to compare with. Add one.", key)
 
 
 def check_condition(given: Condition, plan: Plan, parameters: Iterable[str] = ()) -> Checked:
@@ -92,12 +101,14 @@ def check_condition(given: Condition, plan: Plan, parameters: Iterable[str] = ()
 def headline(plan: Plan) -> list[Pick]:
     """What to show of a model when nothing is named: its headline, or else its first outputs.
 
-    Where the headline names a label that this plan lacks, the first label stands in.
+    An output's effect stands in for it, and the first label for one that this plan lacks.
     """
     model, coordinates = plan.model, plan.problem.coordinates
-    chosen = [q for q in model.headline if q.output in plan.outputs]
+    # Effects are declared after levels, and relative ones last, so the last of them wins.
+    shows = {model.output(name).attrs.get("effect_of", name): name for name in plan.outputs}
+    chosen = [Quantity(shows[q.output], q.at) for q in model.headline if q.output in shows]
     picks = []
-    for quantity in chosen or map(Quantity, plan.outputs[:4]):
+    for quantity in chosen or map(Quantity, list(shows.values())[:4]):
         at = {}
         for dim in model.output(quantity.output).dims:
             labels = coordinates[dim].tolist()
@@ -156,6 +167,11 @@ def long_name(output: str, which: Checked) -> str:
         for dim, x in which["at"].items()
     ]
     return ", ".join([output, *labels])
+
+
+def shown(value: float, percent: bool) -> str:
+    """A number as an axis shows it."""
+    return f"{100 * value:.10g}%" if percent else f"{value:.10g}"
 
 
 def short_name(which: Checked) -> str:
