@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from creditsweep.base.errors import ConfigError
 from creditsweep.modelling.model import Array
+from creditsweep.presentation.reading import blocks
 from creditsweep.storage.layout import described
-from creditsweep.sweeps.design import slabs
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -63,13 +62,11 @@ def quantiles(draws: Array) -> Array:
 def _summarised(draws: xr.Variable, solved: xr.Variable | None) -> xr.Variable:
     """One variable's statistics, read a few points at a time."""
     others = {dim: size for dim, size in draws.sizes.items() if dim != "sample"}
-    shape = list(others.values())
+    shape = tuple(others.values())
     values = np.empty((len(STATISTICS), *shape))
-    step = max(_VALUES_AT_ONCE // draws.sizes["sample"], 1)
-    for start in range(0, total := math.prod(shape), step):
-        for slab in slabs(shape, start, min(start + step, total)):
-            part = draws.isel(dict(zip(others, slab, strict=True))).load()
-            values[:, *slab] = _statistics(part.transpose(..., "sample").values.astype(float))
+    for block in blocks(shape, max(_VALUES_AT_ONCE // draws.sizes["sample"], 1)):
+        part = draws.isel(dict(zip(others, block, strict=True))).load()
+        values[:, *block] = _statistics(part.transpose(..., "sample").values.astype(float))
     if solved is not None and set(solved.dims) <= set(others):
         values[-1] = solved.set_dims(others).values
     attrs = {key: x for key, x in draws.attrs.items() if key != "ancillary_variables"}

@@ -1,0 +1,173 @@
+"""The sentences that say how a quantity changes along an axis, with or without draws."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from creditsweep.modelling.model import Array
+from creditsweep.modelling.wording import is_constant, noise, units
+from creditsweep.presentation.subject import Subject
+from creditsweep.presentation.summary import quantiles
+from creditsweep.presentation.terms import Term, counted, listed
+
+_NOTABLE = 0.02  # the share of its range by which a curve must overshoot to have a peak
+_FEW = 4  # values of an axis, which are all given
+
+
+class Finding(NamedTuple):
+    """A sentence without its full stop, and where it holds the other axes."""
+
+    text: str
+    held: tuple[str, ...] = ()
+
+
+def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Finding | None:
+    """How a quantity moves along an axis, if it does."""
+    index = subject.spanning([dim])
+    values = subject.values(term, {**held, **index})
+    draws = (~np.isnan(values)).sum(-1)
+    known = draws > draws.max() // 2
+    places, values = index[dim][known], values[known]
+    if len(places) < 2 or not _moves(values):
+        return None
+    axis, settings = subject.named(dim), subject.result[dim].values[places]
+    is_ordered = settings.dtype.kind in "biuf" and dim != "case"
+    holding = tuple(subject.holding(held, dim))
+    if not is_ordered and len(places) > 2:
+        return Finding(_extremes(subject, term, axis, settings, values), holding)
+    first, last = ({**held, dim: places[i]} for i in (0, -1))
+    names = [dim, *(subject.columns(dim) if is_ordered else ())]
+    action = listed(
+        moving(subject.named(n), subject.setting(n, first), subject.setting(n, last)) for n in names
+    )
+    floor = noise(values)
+    if subject.has_draws:
+        with np.errstate(invalid="ignore"):
+            change = np.where(values[-1] == values[0], 0, values[-1] - values[0])
+        if np.isnan(change).all():
+            return None
+        clauses = [f"{action} {by(term, change, floor)}", in_draws(subject, term, change, floor)]
+    else:
+        clauses = [f"{action} {_from_to(term, values[0, 0], values[-1, 0], floor)}"]
+        clauses += _on_the_way(term, axis, settings, values[:, 0], floor)
+    if is_ordered and (cut := [w for w, i in (("lower", 0), ("higher", -1)) if not known[i]]):
+        clauses.append(f"{listed(cut)} settings {'mostly ' * subject.has_draws}give no value")
+    if not subject.has_draws and (others := [other for other in subject.varying if other != dim]):
+        index = subject.spanning(others)
+        before, after = (subject.values(term, {**end, **index}) for end in (first, last))
+        with np.errstate(invalid="ignore"):
+            change = np.where(after == before, 0, after - before)
+        clauses.append(elsewhere(subject, term, change, noise(before, after), index))
+    return Finding("; ".join(clauses), holding)
+
+
+def moving(parameter: Term, before: float | str, after: float | str) -> str:
+    """Such as "raising the capital requirement from 8% to 12%"."""
+    if isinstance(before, str) or isinstance(after, str) or parameter.name == "case":
+        return f"moving from {parameter.set_to(before)} to {parameter.set_to(after)}"
+    verb = "switching" if parameter.is_switch else "raising" if after > before else "lowering"
+    return f"{verb} {parameter.the} from {parameter.setting(before)} to {parameter.setting(after)}"
+
+
+def by(term: Term, change: Array, floor: float) -> str:
+    """Such as "lowers lending by a median 2.2% (5% to 95%: 1.3% to 3%)", or without the band."""
+    low, median, high = (x if abs(x) > floor else 0 for x in quantiles(change))
+    if not (np.abs(change) > floor).any():
+        return f"leaves {term.the} unchanged"
+    is_signed = low < 0 < high or not median
+    verb = "changes" if is_signed else "raises" if median > 0 else "lowers"
+    ends = (low, high) if is_signed else sorted((abs(low), abs(high)))
+    size = term.value(median if is_signed else abs(median), change=True, sign=is_signed)
+    if is_constant(change):
+        return f"{verb} {term.the} by {size}"
+    first, last = (term.value(x, change=True, sign=is_signed) for x in ends)
+    return f"{verb} {term.the} by a median {size} {_band(first, last, units(term, True))}"
+
+
+def typical(term: Term, draws: Array) -> str:
+    """A value, or the median and the band of some draws."""
+    low, median, high = term.values(*quantiles(draws))
+    return median if is_constant(draws) else f"a median {median} {_band(low, high, units(term))}"
+
+
+def in_draws(subject: Subject, term: Term, change: Array, floor: float) -> str:
+    """Such as "it falls in all 128 draws"."""
+    return _signs(term, change, floor, "in", draws_noun(subject, change))
+
+
+def draws_noun(subject: Subject, draws: Array) -> str:
+    """What to call the draws that have a value."""
+    checked = "checked " * (draws.size < subject.result.sizes["sample"])
+    return f"{checked}{'solved ' * bool(np.isnan(draws).any())}draws"
+
+
+def elsewhere(
+    subject: Subject, term: Term, change: Array, floor: float, index: Mapping[str, Array]
+) -> str:
+    """Such as "it falls at all 33 settings of the other axes"."""
+    which = "checked " if subject.is_thinned(index) else "solved " * bool(np.isnan(change).any())
+    axes = "axes" if len(index) > 1 else "axis"
+    return _signs(term, change, floor, "at", f"{which}settings of the other {axes}")
+
+
+def _signs(term: Term, change: Array, floor: float, preposition: str, noun: str) -> str:
+    total = int((~np.isnan(change)).sum())
+    counts = {"falls": int((change < -floor).sum()), "rises": int((change > floor).sum())}
+    counts["stays the same"] = total - sum(counts.values())
+    (verb, count), *rest = sorted(counts.items(), key=lambda pair: -pair[1])
+    first = f"{term.it(verb)} {preposition} {counted(count, total, noun)}"
+    others = [f"{term.it(v).split(' ', 1)[1]} {preposition} {n:,}" for v, n in rest if n]
+    return listed([first, *others])
+
+
+def _band(low: str, high: str, unit: str) -> str:
+    """A band, whose units the median before it has given unless they are a sign."""
+    ends = (end if unit == "%" else end.split(" ")[0] for end in (low, high))
+    return f"(5% to 95%: {' to '.join(ends)})"
+
+
+def _moves(values: Array) -> bool:
+    """Whether any draw differs between the settings of an axis."""
+    return bool((np.fmax.reduce(values) > np.fmin.reduce(values) + noise(values)).any())
+
+
+def _from_to(term: Term, before: float, after: float, floor: float) -> str:
+    first, last = term.values(before, after)
+    if before - floor <= after <= before + floor:
+        return f"leaves {term.the} at {first}"
+    return f"{'raises' if after > before else 'lowers'} {term.the} from {first} to {last}"
+
+
+def _on_the_way(term: Term, axis: Term, settings: Array, curve: Array, floor: float) -> list[str]:
+    """What the two ends of a curve do not tell."""
+    if len(curve) <= _FEW:
+        between = zip(term.values(*curve)[1:-1], settings[1:-1], strict=True)
+        told = [f"{value} at {axis.setting(setting)}" for value, setting in between]
+        return [f"{term.it('is')} {listed(told)}"] if told else []
+    clauses, ends = [], curve[[0, -1]]
+    margin = max(_NOTABLE * np.ptp(curve[np.isfinite(curve)]), floor)
+    for verb, i in (("peaks at", curve.argmax()), ("dips to", curve.argmin())):
+        if not ends.min() - margin <= curve[i] <= ends.max() + margin:
+            value = term.values(curve[i], *ends)[0]
+            clauses.append(f"on the way {term.it(verb)} {value}, at {axis.setting(settings[i])}")
+    for word, step in (("up to", 1), ("beyond", -1)):
+        flat = np.isclose(curve[::step], curve[::step][0], rtol=0, atol=floor).argmin()
+        if flat > 1:
+            edge = axis.setting(settings[::step][flat - 1])
+            clauses.append(f"{term.it('does')} not move {word} {edge}")
+    return clauses
+
+
+def _extremes(subject: Subject, term: Term, axis: Term, labels: Array, values: Array) -> str:
+    """Where a quantity is lowest and highest among labels that have no order."""
+    medians = quantiles(values)[1]
+    places = [medians.argmin(), medians.argmax()]
+    shown = term.values(*medians[places])
+    low, high = (
+        f"{typical(term, values[i]) if subject.has_draws else text} in "
+        + axis.set_to(labels[i].item() if labels.dtype != object else labels[i])
+        for i, text in zip(places, shown, strict=True)
+    )
+    among = counted(len(labels), subject.result.sizes[axis.name], f"{axis.name}s")
+    return f"across {among}, {term.does('ranges')} from {low} to {high}"

@@ -1,0 +1,118 @@
+"""The findings of a policy search: the best setting, a frontier or a threshold."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from creditsweep.modelling import wording
+from creditsweep.presentation.findings import sweeps
+from creditsweep.presentation.findings.changes import Finding, along, draws_noun, typical
+from creditsweep.presentation.subject import Subject
+from creditsweep.presentation.terms import Term, counted, listed
+
+_ENDS = {-1: "the bottom", 1: "the top"}
+
+
+def findings(subject: Subject) -> Iterator[Finding]:
+    """The answer at the held point, or at the ends of a frontier, then how the axes move it."""
+    request, held = subject.request, subject.held
+    if not {"objective", *request["instruments"]} <= set(subject.outputs):
+        return
+    instruments = [subject.quantity(name) for name in request["instruments"]]
+    goal = subject.named(request["objective"]["output"], request["objective"]["at"])
+    if goal.name in request["instruments"]:
+        objective = subject.quantity(goal.name)
+    else:
+        best = "highest" if request["goal"] == "maximise" else "lowest"
+        words = f"{best} attainable {goal.words}" if goal.attrs else "objective at the optimum"
+        objective = subject.quantity("objective").called(f"the {words}")
+    frontier = ["limit"] if request.get("frontier") and "limit" in subject.varying else []
+    if frontier:
+        yield along(subject, objective, "limit", held) or sweeps.level(subject, objective, held)
+        index = subject.spanning(frontier)
+        solved = ~np.isnan(subject.values(objective, {**held, **index})).all(-1)
+        for end in dict.fromkeys([*index["limit"][solved][:1], *index["limit"][solved][-1:]]):
+            yield from _best(subject, goal, instruments, {**held, "limit": end})
+    else:
+        yield from _best(subject, goal, instruments, held)
+    for term in {term.name: term for term in (*instruments, objective)}.values():
+        lines = (along(subject, term, dim, held) for dim in subject.varying if dim not in frontier)
+        if finding := next(filter(None, lines), None):
+            yield finding
+        elif subject.varying != frontier:
+            yield sweeps.level(subject, term, held)
+    yield from sweeps.driver(subject, instruments[0], held)
+    if subject.varying or subject.has_draws:
+        for term in instruments:
+            yield from _on_bounds(subject, term)
+
+
+def _best(
+    subject: Subject, goal: Term, instruments: list[Term], held: Mapping[str, int]
+) -> Iterator[Finding]:
+    """The search's answer at one point."""
+    request = subject.request
+    if np.isnan(best := subject.values("objective", held)).all():
+        return
+    limits = [
+        f"{subject.named(each['output'], each['at']).the} {relation.replace('_', ' ')} "
+        + _limit(subject, each, limit, held)
+        for each in request["constraints"]
+        for relation, limit in each["limits"].items()
+    ]
+    keeping = f" with {listed(limits)}" if limits else ""
+    settings = {t.name: (_parameter(t), _setting(subject, t, held)) for t in instruments}
+    if goal.name in settings:
+        parameter, setting = settings.pop(goal.name)
+        extreme = "largest" if request["goal"] == "maximise" else "smallest"
+        text = f"the {extreme} {parameter.words}{keeping or ' that solves'} is {setting}"
+        others = [f"{parameter.the} at {setting}" for parameter, setting in settings.values()]
+        text += f", with {listed(others)}" if others else ""
+    else:
+        objective = subject.quantity("objective")
+        goal = goal if goal.attrs else goal.called(objective.words.removesuffix(", at the optimum"))
+        steps = listed(f"{parameter.the} to {setting}" for parameter, setting in settings.values())
+        text = f"to {request['goal']} {goal.the}{keeping}, set {steps}"
+        text += f"; {goal.does('is')} then {typical(objective, best)}"
+    if subject.has_draws:
+        count = int((~np.isnan(best)).sum())
+        text += f", across {counted(count, count, draws_noun(subject, best))}"
+    yield Finding(text, tuple(subject.holding(held, *["limit"] * bool(request.get("frontier")))))
+
+
+def _parameter(instrument: Term) -> Term:
+    """An instrument without the "optimal" or "smallest" that its name begins with."""
+    return instrument.called(wording.name(instrument).split(" ", 1)[-1])
+
+
+def _limit(
+    subject: Subject, constraint: Mapping[str, Any], limit: Any, held: Mapping[str, int]
+) -> str:
+    if not isinstance(limit, dict):
+        return subject.named(constraint["output"], constraint["at"]).setting(float(limit))
+    if subject.request.get("frontier") and limit["output"] == "limit":
+        if "limit" not in subject.result.coords:
+            return "its limit"
+        return subject.named("limit").setting(subject.setting("limit", held))
+    return subject.named(limit["output"], limit["at"]).the
+
+
+def _setting(subject: Subject, instrument: Term, held: Mapping[str, int]) -> str:
+    text = typical(instrument, subject.values(instrument, held))
+    if (flag := f"{instrument.name}_bound") in subject.outputs and not subject.has_draws:
+        end = _ENDS.get(subject.values(flag, held).item())
+        text += f" ({end} of the searched range)" if end else ""
+    return text
+
+
+def _on_bounds(subject: Subject, instrument: Term) -> Iterator[Finding]:
+    if (flag := f"{instrument.name}_bound") not in subject.outputs:
+        return
+    flags = subject.values(flag, index := subject.spanning(subject.grid))
+    total = int((~np.isnan(flags)).sum())
+    noun = "checked points" if subject.is_thinned(index) else "solved points"
+    for side, end in _ENDS.items():
+        if count := int((flags == side).sum()):
+            where = counted(count, total, noun)
+            yield Finding(f"{instrument.does('is')} at {end} of the searched range at {where}")

@@ -1,0 +1,140 @@
+"""The findings of a sweep: what its axes do to its main quantities."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from creditsweep.modelling.model import Array
+from creditsweep.modelling.wording import is_constant
+from creditsweep.presentation.findings import effects
+from creditsweep.presentation.findings.changes import Finding, along, draws_noun, typical
+from creditsweep.presentation.reading import read
+from creditsweep.presentation.subject import Subject
+from creditsweep.presentation.summary import quantiles
+from creditsweep.presentation.terms import Term, counted
+
+_FURTHER_AXES = 2  # that get a finding of their own for the first quantity
+_RANKED_DRAWS = 20_000
+_FEWEST_DRAWS = 16  # for a correlation
+
+
+def findings(subject: Subject) -> Iterator[Finding]:
+    """One finding for each main quantity, those that move first, and then more on the first."""
+    if not (terms := subject.headline):
+        return
+    held = effects.treated(subject, terms[0])
+    moved, still = [], []
+    for term in terms:
+        if finding := _main(subject, term, held):
+            moved.append((term, finding))
+        else:
+            still.append(level(subject, term, held))
+    first = moved[0][0] if moved else terms[0]
+    found = [finding for _, finding in moved] + still
+    yield found[0]
+    yield from _by_borrower(subject, held)
+    yield from found[1:2]
+    yield from driver(subject, first, held)
+    yield from found[2:]
+    if moved:
+        yield from effects.further(subject, first, held)
+        yield from other_axes(subject, first, held, effects.axes(subject, first))
+
+
+def _main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | None:
+    if "effect_of" in term.attrs and (found := effects.effect(subject, term, held)):
+        return found
+    return next(filter(None, (along(subject, term, dim, held) for dim in subject.varying)), None)
+
+
+def other_axes(
+    subject: Subject, term: Term, held: Mapping[str, int], told: list[str]
+) -> Iterator[Finding]:
+    """What the axes do to a quantity, but for those that are `told` already."""
+    lines = {dim: along(subject, term, dim, held) for dim in subject.varying if dim not in told}
+    yield from list(filter(None, lines.values()))[: 1 + _FURTHER_AXES]
+    if len(subject.varying) > 1 and not subject.has_draws:
+        yield _overall(subject, term) or level(subject, term, held)
+
+
+def level(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding:
+    """A quantity at the held point, or everywhere if that is all there is to say."""
+    if subject.varying and (finding := _overall(subject, term)):
+        return finding
+    draws, holding = subject.values(term, held), tuple(subject.holding(held))
+    if not (count := int((~np.isnan(draws)).sum())):
+        return Finding(f"{term.does('has')} no value", holding)
+    if not subject.has_draws:
+        return Finding(f"{term.does('is')} {typical(term, draws)}", holding)
+    among = counted(count, count, draws_noun(subject, draws))
+    return Finding(f"{term.does('is')} {typical(term, draws)} across {among}", holding)
+
+
+def _overall(subject: Subject, term: Term) -> Finding | None:
+    """A quantity's range over all the axes. With draws, a band says more than a range that varies."""
+    index = subject.spanning(subject.grid)
+    values = subject.values(term, index)
+    known, holding = values[~np.isnan(values)], subject.holding(subject.held, *subject.varying)
+    which = "checked " if subject.is_thinned(index) else "solved " * (known.size < values.size)
+    if not known.size:
+        return Finding(f"{term.does('has')} no value at any {which}point", tuple(holding))
+    low, high = term.values(known.min(), known.max())
+    points = counted(known.size, known.size, f"{which}points")
+    if is_constant(known):
+        return Finding(f"{term.does('is')} {low} at {points}", tuple(holding))
+    text = f"over {points}, {term.does('ranges')} from {low} to {high}"
+    return None if subject.has_draws else Finding(text, tuple(holding))
+
+
+def driver(subject: Subject, term: Term, held: Mapping[str, int]) -> Iterator[Finding]:
+    """The drawn parameters with which a quantity moves most closely."""
+    if not subject.has_draws:
+        return
+    index = {"sample": np.arange(min(subject.result.sizes["sample"], _RANKED_DRAWS))}
+    draws = subject.values(term, {**held, **index})
+    known = ~np.isnan(draws)
+    if known.sum() < _FEWEST_DRAWS or is_constant(draws):
+        return
+    ranks, found = _ranks(draws[known]), {}
+    for name in subject.columns("sample"):
+        if not is_constant(drawn := read(subject.result.variables[name], index)[known]):
+            found[name] = np.corrcoef(ranks, _ranks(drawn))[0, 1]
+    chance = 3 / np.sqrt(known.sum())  # three standard errors of a correlation that is nil
+    best = sorted((n for n in found if abs(found[n]) > chance), key=lambda n: -abs(found[n]))[:2]
+    if best:
+        first, *second = (subject.named(name).the for name in best)
+        text = f"across the draws, {term.does('moves')} most closely with {first}"
+        text += f" (rank correlation {found[best[0]]:+.2f})"
+        text += f", then with {second[0]} ({found[best[1]]:+.2f})" if second else ""
+        yield Finding(text, tuple(subject.holding(held)))
+
+
+def _ranks(values: Array) -> Array:
+    """Ranks, with their mean for a tie."""
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (counts.cumsum() - counts / 2)[places]
+
+
+def _by_borrower(subject: Subject, held: Mapping[str, int]) -> Iterator[Finding]:
+    """Which borrower types are at the two extremes."""
+    names = [name for name in subject.outputs if "borrower" in subject.result.variables[name].dims]
+    if not names or "borrower" in subject.axes:
+        return
+    # A change compares across types, where a level only shows their sizes.
+    attrs = {name: subject.result.variables[name].attrs for name in names}
+    name = max(
+        names, key=lambda n: ("change" in attrs[n].get("long_name", ""), "effect" in attrs[n])
+    )
+    types = subject.result["borrower"].values
+    term = subject.quantity(name)
+    term = Term(
+        name, term.attrs, {d: x for d, x in term.labels.items() if d != "borrower"}, term.at
+    )
+    draws = {"sample": np.arange(min(subject.result.sizes.get("sample", 1), 1024))}
+    values = subject.values(term, {**held, "borrower": np.arange(len(types)), **draws})
+    medians = quantiles(values)[1]
+    if not is_constant(medians):
+        ends = [np.nanargmin(medians), np.nanargmax(medians)]
+        low, high = (f'{typical(term, values[i])} for "{types[i]}"' for i in ends)
+        text = f"among the {len(types)} borrower types, {term.does('ranges')} from {low} to {high}"
+        yield Finding(text, tuple(subject.holding(held)))

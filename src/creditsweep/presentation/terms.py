@@ -1,0 +1,137 @@
+"""A quantity or a parameter as part of a sentence, with its numbers."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from creditsweep.modelling import wording
+
+_DIGITS = 3
+_SETTING_DIGITS = 6
+_DETERMINED = re.compile(r"(an?|the|one|each|how|whether|what|who)\b", re.IGNORECASE)
+_AFTER_HEAD = re.compile(r",| \(| (?:of|per|in|on|to|over|at|with|for|from|by|after|before|that) ")
+_PLURAL = re.compile(r"\w{2}[^sui']s$")
+_UNCOUNTED = re.compile(r"(lending|funding|welfare|output|consumption|capital|equity|growth)$")
+_IRREGULAR = {"is": "are", "has": "have", "does": "do"}
+
+
+@dataclass(frozen=True)
+class Term:
+    """A variable's name and attributes, with its labels on its own dimensions and their places."""
+
+    name: str
+    attrs: Mapping[Any, Any]
+    labels: Mapping[str, Any] = field(default_factory=dict)
+    at: Mapping[str, int] = field(default_factory=dict)
+
+    def called(self, long_name: str) -> "Term":
+        """The same quantity under another name."""
+        return Term(self.name, {**self.attrs, "long_name": long_name}, self.labels, self.at)
+
+    @cached_property
+    def words(self) -> str:
+        """Such as "total loans (market regime)"."""
+        labels = dict(self.labels)
+        text = " ".join(wording.name(self).split())
+        if "variable" in labels:
+            text += f" of {labels.pop('variable')}"
+        notes = ", ".join(_label(dim, label) for dim, label in labels.items())
+        return f"{text} ({notes})" if notes else text
+
+    @property
+    def the(self) -> str:
+        """Its words, with an article where they take one."""
+        if self.is_switch:
+            return f'"{self.words.removeprefix(wording.SWITCH)}"'
+        alone = " " not in wording.name(self) and "variable" not in self.labels
+        uncounted = self._is_plural or _UNCOUNTED.search(self._head)
+        bare = alone or _DETERMINED.match(self.words) or (uncounted and " of " not in self.words)
+        return self.words if bare else f"the {self.words}"
+
+    @property
+    def is_switch(self) -> bool:
+        """Whether it is a parameter that is yes or no."""
+        return "symbol" in self.attrs and wording.name(self).startswith(wording.SWITCH)
+
+    def does(self, verb: str) -> str:
+        """The term and a verb, given in the singular, that agrees with it."""
+        return f"{self.the} {self._agreeing(verb)}"
+
+    def it(self, verb: str) -> str:
+        """The same, with a pronoun."""
+        return f"{'they' if self._is_plural else 'it'} {self._agreeing(verb)}"
+
+    def value(self, x: Any, digits: int = _DIGITS, change: bool = False, sign: bool = False) -> str:
+        """A stored value, or a change in one, in a reader's units."""
+        if isinstance(x, str):
+            return f'"{x}"'
+        if self.is_switch:
+            return "yes" if x else "no"
+        text = "+" * bool(sign and x > 0) + wording.number(x * wording.scale(self), digits)
+        units = wording.units(self, change)
+        is_one = text.lstrip("+-") == "1" and units in (wording.POINTS, "years", "quarters")
+        return wording.with_units(text, units.removesuffix("s") if is_one else units)
+
+    def values(self, *xs: float) -> list[str]:
+        """Several values, with enough digits to show how far apart they are."""
+        low, high = min(xs), max(xs)
+        size, digits = max(abs(low), abs(high)), _DIGITS
+        while wording.noise(size) < high - low < size * 10 ** (1.5 - digits):
+            digits += 1
+        return [self.value(x if abs(x) > wording.noise(xs) else 0, digits) for x in xs]
+
+    def setting(self, x: Any) -> str:
+        """A value that the user chose, in full."""
+        return self.value(x, _SETTING_DIGITS)
+
+    def set_to(self, x: Any) -> str:
+        """An axis and one of its values."""
+        if "symbol" not in self.attrs and self.name in ("case", "sample", "preset"):
+            label = self.setting(x) if isinstance(x, str) else x
+            return f"{self.name.replace('sample', 'draw')} {label}"
+        return f"{self.the} at {self.setting(x)}"
+
+    @property
+    def _head(self) -> str:
+        return _AFTER_HEAD.split(self.words)[0]
+
+    @property
+    def _is_plural(self) -> bool:
+        return bool(_PLURAL.search(self._head)) and not self._head.startswith(wording.SWITCH)
+
+    def _agreeing(self, verb: str) -> str:
+        return _IRREGULAR.get(verb, verb.removesuffix("s")) if self._is_plural else verb
+
+
+def listed(items: Iterable[str], word: str = "and") -> str:
+    """Such as "a, b and c"."""
+    *first, last = items
+    return f"{', '.join(first)} {word} {last}" if first else last
+
+
+def counted(count: int, total: int, noun: str) -> str:
+    """Such as "all 128 draws", "3 of 128 draws" or "the one draw"."""
+    if total == 1:
+        return "the one " + re.sub(r"s\b", "", noun, count=1)
+    if count == total:
+        return f"both {noun}" if total == 2 else f"all {total:,} {noun}"
+    return f"{count:,} of {total:,} {noun}"
+
+
+def share(fraction: float) -> str:
+    """A share in percent, which rounding does not make all or nothing."""
+    digits = _DIGITS
+    while fraction < 1 and wording.number(100 * fraction, digits) == "100":
+        digits += 1
+    return f"{wording.number(100 * fraction, digits)}%"
+
+
+def _label(dim: str, label: Any) -> str:
+    noun = dim.replace("_", " ")
+    if not isinstance(label, str):
+        return f"{noun} {label:g}"
+    if dim == "statistic":
+        return "median" if label == "50%" else label.replace("_", " ")
+    return label if " " in label else f"{label.replace('_', ' ')} {noun}"
