@@ -71,7 +71,7 @@ def level(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding:
 
 
 def _overall(subject: Subject, term: Term) -> Finding | None:
-    """A quantity's range over all the axes. With draws, a band says more than a range that varies."""
+    """A quantity's range over all the axes. With draws, only if it is constant."""
     index = subject.spanning(subject.grid)
     values = subject.values(term, index)
     known, holding = values[~np.isnan(values)], subject.holding(subject.held, *subject.varying)
