@@ -174,14 +174,10 @@ def _export(options: argparse.Namespace) -> None:
         raise ConfigError(f"'{options.csv}' would be replaced by a table. Name a .csv file.")
     with open_result(options.result) as result:
         try:
-            table = export.tidy(result, options.outputs, at)
+            export.export(result, options.csv, options.outputs, at)
         except ConfigError as error:
             error.place = str(options.result)
             raise
-        if options.csv:
-            export.write_rows(options.csv, *table)
-        else:
-            export.stream_rows(sys.stdout, *table)
 
 
 def _clean(options: argparse.Namespace) -> None:

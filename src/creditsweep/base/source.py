@@ -4,13 +4,16 @@ import ast
 import hashlib
 import json
 import os
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
 PACKAGE = Path(__file__).resolve().parents[1]
+_IMPORT = re.compile(rb"^[ \t]*((?:from [\w.]+ )?import (?:\([^)]*\)|.*))", re.MULTILINE)
 
 
 def digest(*parts: object) -> str:
@@ -61,7 +64,7 @@ def _find(folder: Path, parts: list[str]) -> Path | None:
 @cache
 def _imports(file: Path, content: bytes) -> list[Path]:
     found: list[Path | None] = []
-    for node in _statements(ast.parse(content, str(file))):
+    for node in _statements(content):
         if isinstance(node, ast.Import):
             found += [_resolve(file, alias.name, 0) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -72,12 +75,11 @@ def _imports(file: Path, content: bytes) -> list[Path]:
     return [path for path in found if path]
 
 
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """Like `ast.walk`, but without expressions, which hold no imports and take most of its time."""
-    yield node
-    for block in ("body", "orelse", "handlers", "finalbody", "cases"):
-        for child in getattr(node, block, ()):
-            yield from _statements(child)
+def _statements(content: bytes) -> Iterator[ast.stmt]:
+    """A file's imports. Parsing only those is many times faster than parsing it all."""
+    for statement in _IMPORT.findall(content):
+        with suppress(SyntaxError):  # prose that starts like an import
+            yield from ast.parse(statement).body
 
 
 def _resolve(importer: Path, module: str, level: int) -> Path | None:

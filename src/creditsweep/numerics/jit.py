@@ -7,18 +7,18 @@ which would let results depend on the processor.
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
+from numba.core import caching, codegen, compiler, registry
 
 from creditsweep.base.source import cache_folder, source_hash
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -28,15 +28,56 @@ def kernel(function: Function) -> Function:
     named by a hash of the function's file and of all that it imports. Where that folder cannot be
     made, nothing is kept.
     """
-    compiled = numba.njit(**_OPTIONS)(function)
-    if _folder_for(function.__code__.co_filename) and not numba.config.DISABLE_JIT:
+    compiled: Any = uncached_kernel(function)
+    if compiled is not function and _folder_for(function.__code__.co_filename):
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
 
 
 def uncached_kernel(function: Function) -> Function:
     """Compile a closure or generated function. It is cached as part of the kernels that call it."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(Function, _Kernel(function, targetoptions=dict(_OPTIONS)))
+
+
+class _Kernel(registry.CPUDispatcher):
+    """A call from another kernel gets a lighter version, which saves a third of the compiling.
+
+    numba copies a called function into its caller. So that version needs no entrance from Python,
+    and is neither optimised nor turned into machine code on its own.
+    """
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._called._numba_type_
+
+    @cached_property
+    def _called(self) -> Any:
+        options = {**_OPTIONS, "no_cpython_wrapper": True}
+        return registry.CPUDispatcher(self.py_func, targetoptions=options, pipeline_class=_Called)
+
+
+class _Called(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Unemitted(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _Unemitted(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        """The outermost kernel is optimised whole."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # the copy for callers
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
 
 
 @cache

@@ -48,7 +48,7 @@ def _define(file: Any, plan: Plan) -> None:
         values = np.asarray(coordinate.values)
         if coordinate.dims == (name,):
             file.createDimension(name, len(values))
-        text = values.dtype.kind == "U"
+        text = values.dtype.kind in "UO"
         stored = file.createVariable(name, str if text else values.dtype, coordinate.dims)
         stored.setncatts(coordinate.attrs)
         stored[:] = values.astype(object) if text else values
