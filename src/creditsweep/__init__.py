@@ -1,7 +1,7 @@
 """Sweep models of bank lending over shocks, elasticities and regulation.
 
 The names below are the public interface. Each is imported on first use, so that importing the
-package loads no numerical or plotting library.
+package loads no numerical or plotting library. `__init__.pyi` repeats them for editors.
 """
 
 import importlib
@@ -10,13 +10,19 @@ from typing import Any
 __version__ = "0.1.0"
 
 _PUBLIC = {
-    "analysis.in_memory": ("solve", "sweep"),
     "analysis.api": ("calibrate", "compare", "optimal_policy", "replicate", "sensitivity"),
-    "presentation.figures.gallery": ("plot",),
+    "analysis.in_memory": ("solve", "sweep"),
     "base.errors": ("ConfigError",),
-    "own.function": ("Unsolved", "define_model"),
-    "modelling.model": ("Dimension", "Output", "Parameter", "Preset", "Quantity", "Status"),
     "modelling.exhibits": ("Claim", "Number", "PaperFigure", "SweepFigure"),
+    "modelling.model": ("Dimension", "Output", "Parameter", "Preset", "Quantity", "Status"),
+    "own.calls": ("Unsolved",),
+    "own.function": ("define_model",),
+    "presentation.describe": ("describe",),
+    "presentation.export": ("table",),
+    "presentation.figures.gallery": ("plot",),
+    "presentation.findings": ("findings",),
+    "presentation.pages": ("explore",),
+    "presentation.summary": ("summarise",),
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -1,18 +1,16 @@
 """A user's own model, from a plain Python function that solves one point."""
 
 import inspect
-import logging
 import math
-import traceback
+import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from creditsweep.base.errors import ConfigError, unknown
+from creditsweep.base.errors import ConfigError, quoted, unknown
 from creditsweep.modelling.model import (
-    Array,
-    Batch,
     Cost,
     Dimension,
     Model,
@@ -22,16 +20,19 @@ from creditsweep.modelling.model import (
     Quantity,
     Status,
 )
+from creditsweep.own import observing
+from creditsweep.own.calls import Function
 
 _BUILT_IN = (
     Status("exception", "The function raised an exception, or returned the wrong outputs."),
-    Status("not_finite", "An output is NaN."),
+    Status("not_finite", "An output is NaN, masked or complex."),
 )
+_LAST = (
+    Status("crashed", "The function exited, or brought Python down."),
+    Status("timed_out", "The function took longer than the model's timeout."),
+)
+_WORKER_MEGABYTES = 200
 _RESERVED = ("status", "residual", "case", "sample", "borrower")
-
-
-class Unsolved(Exception):
-    """Raise it with the name of a declared status, to give a point that status."""
 
 
 def define_model(
@@ -47,55 +48,56 @@ def define_model(
     question: str = "",
     paper: str = "",
     residual: str = "what the function returns as 'residual', or NaN if it returns none",
-    seconds_per_point: float = 0.01,
+    seconds_per_point: float | None = None,
     figures: str | None = None,
     published: str | None = None,
+    data: Sequence[str | os.PathLike[str]] = (),
+    timeout: float | None = None,
+    vectorised: bool = False,
 ) -> Model:
     """Declare a model whose `function` takes the parameters by name and returns the outputs.
 
-    An exception at one point becomes that point's status, and the first of each type is logged.
+    Whatever goes wrong at one point becomes that point's status.
+
+    Args:
+        name: What results and figures call the model.
+        function: Solves one point, and returns a dict with every output.
+        parameters: Its arguments, with their defaults and bounds.
+        outputs: What it returns.
+        failures: The statuses that it may give by raising `Unsolved`.
+        dimensions: The axes of the outputs that are arrays.
+        presets: Named calibrations. The first is the default.
+        headline: What figures show, by default the first outputs.
+        question: The title of its results.
+        paper: Its source, for the result file.
+        residual: What the `residual` that it may return measures.
+        seconds_per_point: A rough cost, which sizes jobs: 0.01, or 5e-6 if it is vectorised.
+        figures: The module with its own figures, usually `__name__`.
+        published: The module with its paper's results, usually `__name__`.
+        data: Files or folders that it reads while it solves, relative to the calling file.
+        timeout: The seconds after which a point gets the status `timed_out`.
+        vectorised: Whether it takes and returns arrays, with the points along the first axis.
+            It may then return `status`, an array of names with "ok" for a solved point.
     """
     _check(function, parameters, outputs, dimensions, presets, [*_BUILT_IN, *failures])
-    codes = {status.name: len(_BUILT_IN) + 1 + i for i, status in enumerate(failures)}
-    logged: set[type] = set()
-
-    def solve_point(point: dict[str, Any], results: dict[str, Array], i: int) -> int:
-        try:
-            returned = {"residual": math.nan, **function(**point)}
-            for output in results.keys() - {"status"}:
-                if np.shape(returned[output]) != results[output].shape[1:]:
-                    raise ValueError(f"'{output}' must have the shape {results[output].shape[1:]}")
-                results[output][i] = returned[output]
-            # Every output counts, so that a status does not depend on which are asked for.
-            return 2 * any(np.isnan(returned[output.name]).any() for output in outputs)
-        except Exception as error:
-            if isinstance(error, Unsolved) and str(error) in codes:
-                return codes[str(error)]
-            if type(error) not in logged:
-                logged.add(type(error))
-                frame = traceback.extract_tb(error.__traceback__)[-1]
-                message = "%s: %r at %s (%s, line %s). Such points get the status 'exception'."
-                arguments = (name, error, point, frame.filename, frame.lineno)
-                logging.getLogger("creditsweep").warning(message, *arguments)
-            return 1
-
-    def solve(batch: Batch) -> dict[str, Array]:
-        results = batch.blank_results()
-        for i, record in enumerate(batch.points.tolist()):
-            point = {p.name: _typed(p, x) for p, x in zip(parameters, record, strict=True)}
-            results["status"][i] = solve_point(point, results, i)
-        return results
-
+    declared = tuple(status.name for status in failures)
+    for key, value in (("timeout", timeout), ("seconds_per_point", seconds_per_point)):
+        if value is not None and not (isinstance(value, Real) and 0 < value < math.inf):
+            raise ConfigError(f"{key} is {quoted(value)}. Give a number of seconds above 0.")
+    if timeout and "timed_out" in declared:
+        raise ConfigError("a timeout needs the status 'timed_out' for itself. Rename yours.")
+    _declare(data, Path(sys._getframe(1).f_globals.get("__file__", "here")).absolute().parent)
+    cost = Cost(seconds_per_point or (5e-6 if vectorised else 0.01), _WORKER_MEGABYTES)
     return Model(
         name,
         question=question or name,
         paper=paper,
         parameters=tuple(parameters),
         outputs=tuple(outputs),
-        failures=(*_BUILT_IN, *failures),
+        failures=(*_BUILT_IN, *failures, *(s for s in _LAST if s.name not in declared)),
         residual=residual,
-        solver=solve,
-        cost=lambda setup: Cost(seconds_per_point, threaded=False),
+        solver=Function(function, declared, bool(vectorised), timeout),
+        cost=lambda setup: cost,
         presets=tuple(presets) or Model.presets,
         dimensions=tuple(dimensions),
         headline=tuple(headline),
@@ -104,10 +106,15 @@ def define_model(
     )
 
 
-def _typed(parameter: Parameter, value: float) -> Any:
-    if parameter.type == "choice":
-        return parameter.choices[int(value)]
-    return {"real": float, "integer": int, "switch": bool}[parameter.type](value)
+def _declare(data: Sequence[str | os.PathLike[str]], folder: Path) -> None:
+    """Make files part of the source of the model that is being loaded."""
+    for name in [data] if isinstance(data, str | os.PathLike) else data:
+        path = folder / Path(name).expanduser()
+        if not path.exists():
+            raise ConfigError(f"there is no '{path}', which `data` lists. Check the path.")
+        inside = (file for file in path.rglob("*") if "__pycache__" not in file.parts)
+        for file in [path] if path.is_file() else inside:
+            observing.declare(file)
 
 
 def _check(

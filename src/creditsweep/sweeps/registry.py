@@ -1,19 +1,17 @@
 """Finding a model by its name, or by the path of a user's Python file."""
 
 import importlib
-import importlib.util
 import json
 import sys
-import traceback
 from collections.abc import Mapping
-from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from creditsweep.base.errors import ConfigError, unknown
-from creditsweep.base.source import PACKAGE, digest, module_file, source_hash, sources
+from creditsweep.base.source import digest, module_file, source_hash
 from creditsweep.modelling.model import Model
 from creditsweep.models import NAMES
 
@@ -53,11 +51,11 @@ def load_model(reference: str) -> Model:
         return loading.load(Path(name), options)
     if reference in NAMES:
         return importlib.import_module(_declaration(reference)).MODEL
-    return _load_file(Path(reference), model_hash(reference))
+    return _own_model(Path(reference))
 
 
 def model_hash(reference: str) -> str:
-    """A hash of the model's declaration and solver, and of all the code that they call."""
+    """A hash of the model's declaration and solver, and of all that they are made of."""
     name, options = split_reference(reference)
     if name.endswith(".mod"):
         from creditsweep.own.dynare import loading
@@ -65,12 +63,7 @@ def model_hash(reference: str) -> str:
         return loading.fingerprint(Path(name), options)
     if reference in NAMES:
         return _built_in_hash(reference)
-    try:
-        return source_hash(Path(reference), PACKAGE / "own" / "function.py")
-    except OSError as error:
-        raise ConfigError(f"cannot read '{reference}': {error.strerror}. Check the path.") from None
-    except SyntaxError as error:
-        raise ConfigError(f"'{error.filename}', line {error.lineno}: {error.msg}.") from None
+    return digest(_loaded(Path(reference)).fingerprint, _own_machinery())
 
 
 def model_files(reference: str) -> set[Path]:
@@ -80,8 +73,7 @@ def model_files(reference: str) -> set[Path]:
         from creditsweep.own.dynare import loading
 
         return loading.files(Path(name), options)
-    found = set() if reference in NAMES else sources(Path(reference))
-    return {file for file in found if not file.is_relative_to(PACKAGE)}
+    return set() if reference in NAMES else {f.resolve() for f in _loaded(Path(reference)).files}
 
 
 def cache_mark(reference: str) -> str:
@@ -104,32 +96,23 @@ def _built_in_hash(name: str) -> str:
 
 
 @cache
-def _load_file(path: Path, key: str) -> Model:
-    name = f"creditsweep_model_{key}"
-    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
-    module.__file__ = str(path)
-    sys.modules[name] = module
-    _offer_neighbours(path)
-    try:
-        # Not through the import system, whose bytecode cache can miss a quick edit.
-        exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        line = [frame.lineno for frame in frames if frame.filename == str(path)][-1:] or [1]
-        raise ConfigError(f"'{path}', line {line[0]}: {type(error).__name__}: {error}") from None
-    if not isinstance(model := getattr(module, "MODEL", None), Model):
+def _own_machinery() -> str:
+    return modules_hash("creditsweep.own.function")
+
+
+def _loaded(path: Path) -> Any:
+    from creditsweep.own.loading import load
+
+    return load(path)
+
+
+def _own_model(path: Path) -> Model:
+    from creditsweep.own.calls import Function
+    from creditsweep.own.workers import InWorkers
+
+    loaded = _loaded(path)
+    if not isinstance(model := getattr(loaded.module, "MODEL", None), Model):
         raise ConfigError(f"'{path}' has no MODEL. Add `MODEL = creditsweep.define_model(...)`.")
+    if isinstance(model.solver, Function):
+        return replace(model, solver=InWorkers(loaded, model.solver))
     return model
-
-
-def _offer_neighbours(path: Path) -> None:
-    """Let a user's file import the modules beside it, as they are now and not as once loaded."""
-    folder = path.parent
-    sys.path[:] = [str(folder), *(entry for entry in sys.path if entry != str(folder))]
-    for file in sources(path) - {path}:
-        if file.is_relative_to(folder) and not file.is_relative_to(PACKAGE):
-            name = ".".join(file.relative_to(folder).with_suffix("").parts)
-            sys.modules.pop(name.removesuffix(".__init__"), None)
-            with suppress(OSError):
-                Path(importlib.util.cache_from_source(str(file))).unlink()
-    importlib.invalidate_caches()

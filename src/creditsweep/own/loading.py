@@ -1,0 +1,171 @@
+"""Running a user's Python file, and knowing all that it is made of."""
+
+import importlib
+import os
+import sys
+import threading
+import traceback
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from types import ModuleType
+
+from creditsweep.base.errors import ConfigError
+from creditsweep.base.source import digest, source_hash
+from creditsweep.own import later_imports
+from creditsweep.own.observing import Observation, declare, observing, state, unobserved
+
+_PREFIX = "creditsweep_model_"
+_KEPT = ("__main__", "__mp_main__", _PREFIX)  # modules that no import could bring back
+
+_lock = threading.RLock()
+_loaded: dict[Path, "Loaded"] = {}
+_offered: list["Loaded"] = []  # the one whose modules and folders can be imported from
+
+
+class Loaded:
+    """A user's file that has been run: its `module`, its `files` and their `fingerprint`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.seen = Observation(path.parent)
+        self.search_path = list(sys.path)  # as it was before the file added to it
+        self.module = ModuleType(_PREFIX + digest(str(path)))
+        self.module.__file__ = str(path)
+        self._run()
+        self.states = {f: x for f, x in self.seen.read.items() if f not in self.seen.written}
+        self._watched = self.states
+        self._surroundings = self._look_around()
+
+    @property
+    def files(self) -> set[Path]:
+        """The user's files that it imports or reads, or has declared."""
+        return self.seen.files
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of those files, wherever they lie, and of what they import from this package."""
+        return digest(self.seen.fingerprint(self.path), source_hash(*self._ours))
+
+    def watch(self, files: Iterable[Path]) -> None:
+        """Have the file run again if one of these changes, though they are not its source."""
+        if new := {file: state(file) for file in files if file not in self._watched}:
+            self._watched = {**new, **self._watched}
+
+    def is_current(self, offered: bool = False) -> bool:
+        """Whether running the file again would find everything as it was."""
+        if sys.path != (self._folders if offered else self.search_path):
+            return False
+        unchanged = all(state(file) == found for file, found in self._watched.items())
+        return unchanged and self._look_around() == self._surroundings
+
+    def _look_around(self) -> object:
+        """What the file may have depended on without opening it."""
+        listings = {}
+        for folder in {self.path.parent, *self.seen.listed, *(f.parent for f in self.states)}:
+            with suppress(OSError), unobserved():
+                names = os.listdir(folder)
+                listings[folder] = {name for name in names if not name.startswith((".", "__"))}
+        return listings, os.getcwd(), dict(os.environ)
+
+    def _run(self) -> None:
+        """The user's modules that are imported already are set aside, so that they run afresh."""
+        aside = _own_modules(self.seen)
+        for name in aside:
+            del sys.modules[name]
+        sys.modules[self.module.__name__] = self.module
+        sys.path.insert(0, str(self.path.parent))
+        importlib.invalidate_caches()
+        try:
+            with observing(self.seen):
+                _execute(self.module, self.seen)
+            self._modules = _own_modules(self.seen)
+            for module in self._modules.values():  # which finds those that are compiled or zipped
+                loader = vars(module).get("__loader__")
+                if file := getattr(loader, "archive", vars(module).get("__file__")):
+                    self.seen.add(Path(file))
+            self._ours = later_imports.follow(self.seen)
+            self._folders = list(sys.path)
+        finally:
+            for name in _own_modules(self.seen):
+                del sys.modules[name]
+            sys.modules.update(aside)
+            sys.path[:] = self.search_path
+
+    def offer(self) -> None:
+        """Let its functions import what the file could. A notebook keeps its own modules."""
+        sys.path[:] = self._folders
+        for name, module in self._modules.items():
+            sys.modules.setdefault(name, module)
+
+    def withdraw(self) -> None:
+        """Undo `offer`, so that one model's modules never stand in for another's."""
+        for entry in (Counter(self._folders) - Counter(self.search_path)).elements():
+            with suppress(ValueError):
+                sys.path.remove(entry)
+        for name, module in self._modules.items():
+            if sys.modules.get(name) is module:
+                del sys.modules[name]
+
+
+def load(path: Path) -> Loaded:
+    """Run the file at an absolute path, unless nothing that it used has changed since it last ran.
+
+    Raises a `ConfigError` that names the file and the line if it fails.
+    """
+    with _lock:
+        if _offered == [_loaded.get(path)] and _offered[0].is_current(offered=True):
+            return _reported(_offered[0])
+        while _offered:
+            _offered.pop().withdraw()
+        if path not in _loaded or not _loaded[path].is_current():
+            loaded = Loaded(path)
+            # A file that leaves a cache behind reads something else from its second run on.
+            _loaded[path] = Loaded(path) if any(map(Path.exists, loaded.seen.created)) else loaded
+        _loaded[path].offer()
+        _offered[:] = [_loaded[path]]
+        return _reported(_loaded[path])
+
+
+def _reported(loaded: Loaded) -> Loaded:
+    """A model that loads another is made of that one's files too."""
+    for file in loaded.files:
+        declare(file)
+    return loaded
+
+
+def _own_modules(seen: Observation) -> dict[str, ModuleType]:
+    found = {}
+    for name, module in list(sys.modules.items()):
+        if isinstance(module, ModuleType) and not name.startswith(_KEPT):
+            names = object.__getattribute__(module, "__dict__")  # which wakes no lazy module
+            with suppress(KeyError, TypeError):
+                if seen.is_own(names.get("__file__") or next(iter(names["__path__"]), None)):
+                    found[name] = module
+    return found
+
+
+def _execute(module: ModuleType, seen: Observation) -> None:
+    path = Path(str(module.__file__))
+    seen.add(path)
+    try:
+        text = path.read_bytes()
+    except OSError as error:
+        raise ConfigError(f"cannot read '{path}': {error.strerror}. Check the path.") from None
+    try:
+        exec(compile(text, path, "exec", dont_inherit=True), module.__dict__)
+    except SyntaxError as error:
+        raise ConfigError(f"'{error.filename}', line {error.lineno}: {error.msg}.") from None
+    except ConfigError as error:
+        raise ConfigError(f"{where(error, seen)}: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise ConfigError(f"{where(error, seen)}: {type(error).__name__}: {error}") from None
+
+
+def where(error: BaseException, seen: Observation) -> str:
+    """The last line of the user's own code that an exception passed through."""
+    frames = [(f.f_code.co_filename, line) for f, line in traceback.walk_tb(error.__traceback__)]
+    file, line = next((frame for frame in frames[::-1] if seen.is_own(frame[0])), frames[-1])
+    return f"'{file}', line {line}"

@@ -1,0 +1,148 @@
+"""Whatever an own model is made of is found, so that no number outlives an edit."""
+
+import importlib
+import os
+import py_compile
+import shutil
+import sys
+
+import pytest
+import xarray as xr
+
+import creditsweep
+from creditsweep import ConfigError
+from creditsweep.own.loading import load
+from creditsweep.sweeps.registry import load_model, model_files, model_hash
+
+
+def constant(path):
+    """K in the model's file, as this process has loaded it."""
+    return load(path).module.K
+
+
+BY_PATH = """
+import importlib.util
+spec = importlib.util.spec_from_file_location("anything", HERE / "../shared/k.py")
+spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+K = module.K
+"""
+EDITABLE = """
+import importlib.util
+class Finder:
+    def find_spec(name, path=None, target=None):
+        if name == "installed":
+            return importlib.util.spec_from_file_location(name, HERE.parent / "shared/k.py")
+sys.meta_path.append(Finder)
+from installed import K
+sys.meta_path.remove(Finder)
+"""
+
+
+@pytest.mark.parametrize(
+    ("file", "top"),
+    [
+        ("project/lib/k.py", "from lib.equations import K"),
+        ("shared/k.py", "sys.path.append(str(HERE.parent / 'shared')); from k import K"),
+        ("project/k.py", "import importlib; K = importlib.import_module('K'.lower()).K"),
+        ("shared/k.py", BY_PATH),
+        ("shared/k.py", EDITABLE),
+        ("project/k.py", "import runpy; K = runpy.run_path(str(HERE / 'k.py'))['K']"),
+        ("shared/k.txt", "K = np.loadtxt(HERE / '../shared/k.txt', usecols=2)"),
+        ("project/k.csv", "import pandas; K = int(pandas.read_csv(HERE / 'k.csv').columns[0][4])"),
+    ],
+    ids=range(8),
+)
+def test_an_edit_is_seen_however_the_file_is_reached(model, write, file, top):
+    write("project/lib/equations.py", "from lib.k import K")
+    path, edited = model(top=top), write(file, "K = 1")
+    py_compile.compile(edited)
+    before, times = model_hash(str(path)), edited.stat()
+    assert edited in model_files(str(path))
+    write("project/unrelated.py", "K = 5")
+    assert model_hash(str(path)) == before
+    edited.write_text("K = 7")
+    os.utime(edited, ns=(times.st_atime_ns, times.st_mtime_ns))  # so the bytecode looks current
+    assert model_hash(str(path)) != before
+    assert constant(path) == 7
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "import netCDF4\nwith netCDF4.Dataset(HERE / 'k.nc') as file: K = float(file['k'][...])",
+        "import xarray; K = float(xarray.load_dataset(HERE / 'k.nc', engine='netcdf4').k)",
+        "import h5py\nwith h5py.File(HERE / 'k.nc') as file: K = float(file['k'][()])",
+    ],
+    ids=["netCDF4", "xarray", "h5py"],
+)
+def test_a_file_that_compiled_code_opens(model, top):
+    pytest.importorskip(top.split()[1].strip(";"))
+    path = model(top=top)
+    for k in (1.0, 7.0):
+        xr.Dataset({"k": k}).to_netcdf(path.with_name("k.nc"))
+        assert constant(path) == k
+        assert model_files(str(path)) == {path, path.with_name("k.nc")}
+
+
+def test_a_notebooks_own_import_neither_hides_an_edit_nor_is_replaced(model, write, monkeypatch):
+    path, helper = model(top="from helper import K"), write("project/helper.py", "K = 1")
+    monkeypatch.syspath_prepend(path.parent)
+    mine = importlib.import_module("helper")
+    helper.write_text("K = 70")
+    assert creditsweep.solve(path).y == 70
+    assert sys.modules.pop("helper") is mine
+
+
+def test_two_models_keep_their_modules_apart(model, write):
+    top = "sys.path.append(str(HERE / 'lib')); from k import K"
+    for k in (1, 2):
+        write(f"{k}/lib/k.py", f"K = {k}")
+        assert constant(model(top=top, name=f"{k}/mine.py")) == k
+
+
+def test_the_hash_is_the_same_elsewhere_and_tells_swapped_files_apart(model, write, tmp_path):
+    path = model(top="K = np.loadtxt(HERE / 'a.txt') - np.loadtxt(HERE / 'b.txt')")
+    write("project/a.txt", "1"), write("project/b.txt", "2")
+    moved = shutil.copytree(path.parent, tmp_path / "far/away") / "mine.py"
+    assert model_hash(str(moved)) == model_hash(str(path))
+    write("project/a.txt", "2"), write("project/b.txt", "1")
+    assert model_hash(str(moved)) != model_hash(str(path))
+
+
+def test_what_a_model_writes_is_no_source(model):
+    path = model(top="with (HERE / 'loads.log').open('a') as log: log.write('loaded')")
+    assert model_files(str(path)) == {path}
+
+
+def test_imports_and_files_that_are_used_while_solving(model, write, caplog):
+    body = """
+    from lib import k
+    return {"y": k.K + np.loadtxt(HERE / "data/a.txt") + np.loadtxt(HERE / "b.txt")}
+    """
+    path = model(body, keys="data=['data']")
+    files = [write("project/lib/k.py", "K = 1"), write("project/data/a.txt", "10")]
+    undeclared = write("project/b.txt", "100")
+    assert model_files(str(path)) == {path, *files}
+    assert creditsweep.sweep(path, grid={"x": [1, 2]}, threads=1).y.values.tolist() == [111] * 2
+    assert [f"opens '{undeclared}'" in message for message in caplog.messages] == [True]
+    files[0].write_text("K = 2")
+    assert creditsweep.solve(path).y == 112
+
+
+def test_declared_data_must_exist(model):
+    with pytest.raises(ConfigError, match=r"mine.py', line \d+: there is no .*absent.csv"):
+        load_model(str(model(keys="data='absent.csv'")))
+
+
+def test_a_cached_numba_function_never_runs_old_machine_code(model, write, monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    top = """
+    import numba
+    from helper import FACTOR
+    K = numba.njit(cache=True)(lambda: FACTOR)()
+    """
+    path = model(top=top)
+    for k in (1, 7):
+        write("project/helper.py", f"FACTOR = {k}")
+        assert constant(path) == k
+    assert len(list(tmp_path.glob("cache/own-*/*.nbc"))) == 2
