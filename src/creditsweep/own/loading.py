@@ -68,7 +68,8 @@ class Loaded:
             with suppress(OSError), unobserved():
                 names = os.listdir(folder)
                 listings[folder] = {name for name in names if not name.startswith((".", "__"))}
-        return listings, os.getcwd(), dict(os.environ)
+        # pytest changes its variable with every test, which would start new workers for each.
+        return listings, os.getcwd(), {**os.environ, "PYTEST_CURRENT_TEST": ""}
 
     def _run(self) -> None:
         """The user's modules that are imported already are set aside, so that they run afresh."""
