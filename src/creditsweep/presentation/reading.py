@@ -78,6 +78,8 @@ def positions(axis: xr.DataArray, most: int) -> Array:
         return np.arange(min(axis.size, most))
     values, chosen = axis.values, spread(axis.size, most)
     is_number = values.dtype.kind in "biuf"
+    if most == 1:
+        return np.array([held_position(axis)])
     if is_number and axis.size <= _LONGEST_SORTED:
         chosen = np.argsort(values, kind="stable")[chosen]
     if 2 < most < axis.size and (held := held_position(axis)) not in chosen:

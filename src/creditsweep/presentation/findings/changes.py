@@ -59,7 +59,7 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
         with np.errstate(invalid="ignore"):
             change = np.where(after == before, 0, after - before)
         clauses.append(elsewhere(subject, term, change, noise(before, after), index))
-    return Finding("; ".join(clauses), holding)
+    return Finding("; ".join(filter(None, clauses)), holding)
 
 
 def moving(parameter: Term, before: float | str, after: float | str) -> str:
@@ -105,7 +105,9 @@ def draws_noun(subject: Subject, draws: Array) -> str:
 def elsewhere(
     subject: Subject, term: Term, change: Array, floor: float, index: Mapping[str, Array]
 ) -> str:
-    """Such as "it falls at all 33 settings of the other axes"."""
+    """Such as "it falls at all 33 settings of the other axes", if several have a value."""
+    if (~np.isnan(change)).sum() < 2:
+        return ""
     which = "checked " if subject.is_thinned(index) else "solved " * bool(np.isnan(change).any())
     axes = "axes" if len(index) > 1 else "axis"
     return _signs(term, change, floor, "at", f"{which}settings of the other {axes}")
@@ -143,8 +145,8 @@ def _on_the_way(term: Term, axis: Term, settings: Array, curve: Array, floor: fl
     """What the two ends of a curve do not tell."""
     if len(curve) <= _FEW:
         between = zip(term.values(*curve)[1:-1], settings[1:-1], strict=True)
-        told = [f"{value} at {axis.setting(setting)}" for value, setting in between]
-        return [f"{term.it('is')} {listed(told)}"] if told else []
+        told = [f"{axis.setting(setting)} gives {value}" for value, setting in between]
+        return [f"a setting of {listed(told)}"] if told else []
     clauses, ends = [], curve[[0, -1]]
     margin = max(_NOTABLE * np.ptp(curve[np.isfinite(curve)]), floor)
     for verb, i in (("peaks at", curve.argmax()), ("dips to", curve.argmin())):

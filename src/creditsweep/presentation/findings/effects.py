@@ -56,18 +56,19 @@ def effect(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | N
     )
     floor = noise(1.0 if is_relative else level)
     action, told = _action(subject, term, held)
+    signs = ""
     text = f"{action} {by(output, change, floor)}"
     if is_relative and stored and (level / (1 + change) < 0).any():
         text += ", as a share of a baseline that is negative"
     elif stored and not is_relative and "statistic" not in term.labels:
         text += _in_context(subject, output, level - change, change, floor)
     if subject.has_draws:
-        text += f"; {in_draws(subject, output, change, floor)}"
+        signs = in_draws(subject, output, change, floor)
     elif others := [dim for dim in subject.varying if dim not in axes(subject, term)]:
         index = subject.spanning(others)
         changes = subject.values(term, {**held, **index})
-        text += f"; {elsewhere(subject, output, changes, floor, index)}"
-    return Finding(text, tuple(subject.holding(held, *told)))
+        signs = elsewhere(subject, output, changes, floor, index)
+    return Finding(f"{text}; {signs}" if signs else text, tuple(subject.holding(held, *told)))
 
 
 def _in_context(subject: Subject, output: Term, before: Array, change: Array, floor: float) -> str:

@@ -41,6 +41,17 @@ def findings(subject: Subject) -> Iterator[Finding]:
         yield from other_axes(subject, first, held, effects.axes(subject, first))
 
 
+def leading(subject: Subject) -> tuple[Term, str | None, dict[str, int]]:
+    """The first main quantity that moves, the axis along which it does, and the held point."""
+    terms, dims = subject.headline, subject.varying
+    held = effects.treated(subject, terms[0])
+    if subject.request.get("frontier") and "limit" in dims and "objective" in subject.outputs:
+        return subject.quantity("objective"), "limit", held
+    dims = list(dict.fromkeys([*effects.axes(subject, terms[0]), *dims]))
+    moving = ((term, dim) for term in terms for dim in dims if along(subject, term, dim, held))
+    return *next(moving, (terms[0], None)), held
+
+
 def _main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | None:
     if "effect_of" in term.attrs and (found := effects.effect(subject, term, held)):
         return found

@@ -1,8 +1,12 @@
-"""Results as HTML pages that open from disk."""
+"""Results as HTML pages that open from disk, with no server and no network."""
 
 from __future__ import annotations
 
+import base64
 import html
+import importlib.util
+import io
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,35 +14,76 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from creditsweep.base.atomic import write_text
+from creditsweep.base.errors import ConfigError
 from creditsweep.presentation.findings import findings
+from creditsweep.presentation.pages import facts
+from creditsweep.presentation.pages.explorer import explorer_data
+from creditsweep.presentation.subject import Subject
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_FILES = Path(__file__).parent / "files"
+_FIGURE_BYTES = 4_500_000  # with the data and Plotly, and in base64, this leaves a page under 25 MB
 
-@dataclass(frozen=True, repr=False)
+
+@dataclass(frozen=True)
 class Page:
-    """A result's page."""
+    """A result's page. It displays in Jupyter, and `html` is its text."""
 
     html: str
 
     def save(self, path: str | Path) -> None:
-        """Write the page to a file."""
+        """Write the page to a file, which needs no other."""
         write_text(Path(path), self.html)
 
+    def __repr__(self) -> str:
+        return f"<page of {len(self.html) / 1e6:.1f} MB: display it in Jupyter, or .save(path)>"
+
     def _repr_html_(self) -> str:
-        return f'<iframe srcdoc="{html.escape(self.html)}" width="100%" height="800"></iframe>'
+        style = "width: 100%; height: 820px; border: 0"
+        return f'<iframe srcdoc="{html.escape(self.html)}" style="{style}"></iframe>'
 
 
 def explore(result: xr.Dataset) -> Page:
-    """The page of a result."""
-    return Page(page(result, "result", {}))
+    """A page with the findings, an explorer, the figures and the numbers of a result.
+
+    `result` is a sweep or an analysis of any model, or a slice of one. The page displays in
+    Jupyter, and `.save(path)` writes it to a file.
+    """
+    from creditsweep.presentation.figures.gallery import result_figures
+    from creditsweep.presentation.figures.theme import theme
+
+    result, figures = Subject(result).result, {}
+    with theme():
+        for name, (figure, caption) in result_figures(result, None, {}):
+            figure.savefig(png := io.BytesIO(), format="png", dpi=150)
+            figures[name] = (png.getvalue(), caption)
+    return Page(page(result, Path(result.encoding.get("source", "")).stem, figures))
 
 
 def page(result: xr.Dataset, name: str, figures: Mapping[str, tuple[bytes, str]]) -> str:
-    """The HTML of one entry."""
-    items = "".join(f"<li>{html.escape(finding)}</li>" for finding in findings(result))
-    return f"<!doctype html><meta charset=utf-8><h1>{html.escape(name)}</h1><ul>{items}</ul>"
+    """The page of one entry. `figures` has each one's PNG and caption, the best first."""
+    subject = Subject(result)
+    data = explorer_data(subject)
+    shown, room = {}, _FIGURE_BYTES
+    for key, figure in figures.items():
+        if len(figure[0]) <= room:
+            shown[key], room = figure, room - len(figure[0])
+    return _render(
+        "page.html",
+        name=name,
+        attrs=subject.result.attrs,
+        findings=findings(result),
+        figures=shown,
+        left_out=[key for key in figures if key not in shown],
+        tables=facts.tables(subject),
+        solved=[facts.solved(name, part) for name, part in facts.parts(subject).items()],
+        entry=facts.entry(subject),
+        # Without "<", no text of a user's can end the script that holds this.
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        plotly=_plotly() if data["start"] else "",
+    )
 
 
 def index(
@@ -46,6 +91,31 @@ def index(
     scorecard: Mapping[str, Any] | None,
     papers: Mapping[str, Sequence[tuple[str, str]]],
 ) -> str:
-    """The HTML that links a run's pages."""
-    links = (f'<p><a href="{quote(c["page"])}">{html.escape(c["name"])}</a>' for c in cards)
-    return "<!doctype html><meta charset=utf-8>" + "".join(links)
+    """The page that opens a run.
+
+    A card has an entry's `name`, `question`, `findings`, `warning`, `page` and `figure`. The
+    scorecard has a `headline`, a `path` and `rows`. Each paper has its figures' paths and captions.
+    """
+    return _render("index.html", cards=cards, scorecard=scorecard, papers=papers)
+
+
+def _render(template: str, **context: Any) -> str:
+    from jinja2 import Environment, FileSystemLoader
+
+    environment = Environment(
+        loader=FileSystemLoader(_FILES), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["link"] = lambda path: quote(str(path))
+    environment.filters["png"] = lambda png: (
+        f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    )
+    environment.globals["file"] = lambda name: (_FILES / name).read_text(encoding="utf-8")
+    return environment.get_template(template).render(context)
+
+
+def _plotly() -> str:
+    """Plotly's script, from its package, which would take long to import."""
+    spec = importlib.util.find_spec("plotly")
+    if not spec or not spec.origin:
+        raise ConfigError("a page draws with Plotly, which is missing. Run: pip install plotly")
+    return (Path(spec.origin).parent / "package_data/plotly.min.js").read_text(encoding="utf-8")
