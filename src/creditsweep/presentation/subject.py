@@ -65,7 +65,11 @@ class Subject:
         if self.kind == "sensitivity":
             listed = self.request.get("quantities", {}).values()
         picks = [pick for pick in listed if pick["output"] in self.outputs]
-        terms = [self.quantity(pick["output"], pick["at"]) for pick in picks]
+        terms = [self.quantity(self._as_asked(pick["output"]), pick["at"]) for pick in picks]
+        if self.kind == "sweep":
+            told = {term.name for term in terms}
+            relative = [n for n in self.outputs if self._is_relative(n) and n not in told]
+            terms = [*terms[:1], *map(self.quantity, relative), *terms[1:]]
         terms = terms or [self.quantity(name) for name in self.outputs[:_MOST_QUANTITIES]]
         return list({(term.name, term.words): term for term in terms}.values())
 
@@ -119,7 +123,7 @@ class Subject:
             known = array[dim].values.tolist()
             index[dim] = known.index(wanted[dim]) if wanted.get(dim) in known else 0
             labels[dim] = known[index[dim]]
-        own = self.labels.get("outputs", {}).get(output, {}).get("dims", at or self._sliced)
+        own = self.declared(output).get("dims", self._sliced if at is None else at)
         cut = {dim: array[dim].item() for dim in (*own, "statistic") if dim in self._sliced}
         return Term(output, array.attrs, cut | labels, index)
 
@@ -129,7 +133,18 @@ class Subject:
         stored = self.result.variables[name].attrs if name in self.result.variables else {}
         declared = [self.labels[kind][name] for kind in kinds if name in self.labels.get(kind, {})]
         attrs = stored if name in self.result.coords else next(iter(declared), stored)
+        term = Term(name, attrs)
+        types = (
+            b for b in self.entry.get("borrowers", ()) if wording.name(term).endswith(f", {b}")
+        )
+        if at is None and (borrower := next(types, None)):
+            words = wording.name(term).removesuffix(f", {borrower}")
+            return Term(name, term.called(words).attrs, {"borrower": borrower})
         return Term(name, attrs, at or {})
+
+    def declared(self, output: str) -> dict[str, Any]:
+        """What the model says of an output, if the file records that."""
+        return self.labels.get("outputs", {}).get(output, {})
 
     def columns(self, dim: str) -> list[str]:
         """The parameters that vary along a dimension without being it: drawn, listed or tied."""
@@ -149,6 +164,15 @@ class Subject:
         return [
             self.named(name).set_to(self.setting(name, held)) for name in names if name not in free
         ]
+
+    def _as_asked(self, output: str) -> str:
+        """A relative effect in the place of a difference, since it is stored only on request."""
+        of = self.result.variables[output].attrs.get("effect_of")
+        relative = filter(self._is_relative, self.outputs if self.kind == "sweep" else ())
+        return next((n for n in relative if self.result[n].attrs["effect_of"] == of), output)
+
+    def _is_relative(self, output: str) -> bool:
+        return self.result.variables[output].attrs.get("effect") == "relative"
 
     @cached_property
     def _cut(self) -> list[str]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from creditsweep.modelling import wording
+from creditsweep.sweeps.quantities import long_name
 
 _DIGITS = 3
 _SETTING_DIGITS = 6
@@ -26,9 +27,14 @@ class Term:
     labels: Mapping[str, Any] = field(default_factory=dict)
     at: Mapping[str, int] = field(default_factory=dict)
 
-    def called(self, long_name: str) -> "Term":
+    def called(self, words: str) -> "Term":
         """The same quantity under another name."""
-        return Term(self.name, {**self.attrs, "long_name": long_name}, self.labels, self.at)
+        return Term(self.name, {**self.attrs, "long_name": words}, self.labels, self.at)
+
+    def at_labels(self, labels: Mapping[str, Any]) -> "Term":
+        """The same quantity with these labels, which its long name may end with already."""
+        ending = long_name("", {"at": labels})
+        return Term(self.name, self.called(wording.name(self).removesuffix(ending)).attrs, labels)
 
     @cached_property
     def words(self) -> str:
@@ -38,7 +44,9 @@ class Term:
         if "variable" in labels:
             text += f" of {labels.pop('variable')}"
         notes = ", ".join(_label(dim, label) for dim, label in labels.items())
-        return f"{text} ({notes})" if notes else text
+        if not notes:
+            return text
+        return f"{text[:-1]}; {notes})" if text.endswith(")") else f"{text} ({notes})"
 
     @property
     def the(self) -> str:

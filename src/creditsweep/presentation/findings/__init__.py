@@ -53,7 +53,7 @@ def _written(found: list[Finding]) -> list[str]:
     """Each finding with where it holds the axes. A long list is not repeated."""
     sentences: list[str] = []
     before: tuple[str, ...] = ()
-    for text, held in found:
+    for text, held, _ in found:
         if len(held) > 1 and held == before:
             text += ". The other axes are held as before"
         elif held:

@@ -23,9 +23,9 @@ def findings(subject: Subject) -> Iterator[Finding]:
     """The estimates, the worst fit, and the test of the fit."""
     result = subject.result
     if "estimate" in result and (parameters := each(result, "parameter")):
-        yield Finding(f"the best fit puts {listed(map(_estimate, parameters))}")
+        yield Finding(f"the best fit puts {listed(_estimate(subject, one) for one in parameters)}")
     if {"fitted", "target", "scale"} <= set(result) and (moments := each(result, "moment")):
-        yield _fit(moments)
+        yield _fit(subject, moments)
     if "j_p_value" in result and "j_statistic" in result and result["j_p_value"].notnull():
         p, statistic = result["j_p_value"].item(), result["j_statistic"]
         verdict = "rejects" if p < _LEVEL else "does not reject"
@@ -37,11 +37,12 @@ def findings(subject: Subject) -> Iterator[Finding]:
         )
 
 
-def described(one: xr.Dataset, dim: str) -> Term:
+def described(subject: Subject, one: xr.Dataset, dim: str) -> Term:
     """The words and units of one parameter or moment."""
     keys = {"description": "long_name", "units": "units", "display_units": "display_units"}
     attrs = {key: one[f"{dim}_{end}"].item() for end, key in keys.items() if f"{dim}_{end}" in one}
-    return Term(str(one[dim].item()), attrs)
+    term = Term(str(one[dim].item()), attrs)
+    return term.at_labels(subject.request["targets"][term.name]["at"]) if dim == "moment" else term
 
 
 def cautions(one: xr.Dataset) -> list[str]:
@@ -50,8 +51,8 @@ def cautions(one: xr.Dataset) -> list[str]:
     return ["not identified"] * bool(loose) + ["on a bound"] * bool(one.get("on_bound", False))
 
 
-def _estimate(one: xr.Dataset) -> str:
-    term, notes = described(one, "parameter"), cautions(one)
+def _estimate(subject: Subject, one: xr.Dataset) -> str:
+    term, notes = described(subject, one, "parameter"), cautions(one)
     estimate, digits = one["estimate"].item(), 4
     if "standard_error" in one and (error := one["standard_error"].item()) > 0:
         notes.insert(0, f"standard error {term.value(error, 2, change=True)}")
@@ -59,11 +60,11 @@ def _estimate(one: xr.Dataset) -> str:
     return f"{term.the} at {term.value(estimate, digits)}" + f" ({', '.join(notes)})" * bool(notes)
 
 
-def _fit(moments: list[xr.Dataset]) -> Finding:
+def _fit(subject: Subject, moments: list[xr.Dataset]) -> Finding:
     errors = [abs((one["fitted"] - one["target"]) / one["scale"]).item() for one in moments]
     worst = moments[int(np.argmax(errors))]
     term, fitted, target = (
-        described(worst, "moment"),
+        described(subject, worst, "moment"),
         worst["fitted"].item(),
         worst["target"].item(),
     )

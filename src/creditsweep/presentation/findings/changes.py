@@ -20,6 +20,7 @@ class Finding(NamedTuple):
 
     text: str
     held: tuple[str, ...] = ()
+    moves: bool = True
 
 
 def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Finding | None:
@@ -47,7 +48,7 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
             change = np.where(values[-1] == values[0], 0, values[-1] - values[0])
         if np.isnan(change).all():
             return None
-        clauses = [f"{action} {by(term, change, floor)}", in_draws(subject, term, change, floor)]
+        clauses = [f"{action} {by(term, change, floor)}{in_draws(subject, term, change, floor)}"]
     else:
         clauses = [f"{action} {_from_to(term, values[0, 0], values[-1, 0], floor)}"]
         clauses += _on_the_way(term, axis, settings, values[:, 0], floor)
@@ -67,13 +68,14 @@ def moving(parameter: Term, before: float | str, after: float | str) -> str:
     if isinstance(before, str) or isinstance(after, str) or parameter.name == "case":
         return f"moving from {parameter.set_to(before)} to {parameter.set_to(after)}"
     verb = "switching" if parameter.is_switch else "raising" if after > before else "lowering"
+    verb = "taking" if parameter.words.startswith(("rise ", "change ", "cut ")) else verb
     return f"{verb} {parameter.the} from {parameter.setting(before)} to {parameter.setting(after)}"
 
 
 def by(term: Term, change: Array, floor: float) -> str:
     """Such as "lowers lending by a median 2.2% (5% to 95%: 1.3% to 3%)", or without the band."""
     low, median, high = (x if abs(x) > floor else 0 for x in quantiles(change))
-    if not (np.abs(change) > floor).any():
+    if is_nil(change, floor):
         return f"leaves {term.the} unchanged"
     is_signed = low < 0 < high or not median
     verb = "changes" if is_signed else "raises" if median > 0 else "lowers"
@@ -92,11 +94,30 @@ def typical(term: Term, draws: Array) -> str:
 
 
 def in_draws(subject: Subject, term: Term, change: Array, floor: float) -> str:
-    """Such as "it falls in all 128 draws"."""
-    return _signs(term, change, floor, "in", draws_noun(subject, change))
+    """The end of a sentence, such as "; it falls in all 128 draws"."""
+    if is_nil(change, floor):
+        return f" in {all_draws(subject, change)}"
+    return f"; {_signs(term, change, floor, 'in', _draws(subject, change))}"
 
 
-def draws_noun(subject: Subject, draws: Array) -> str:
+def is_nil(change: Array, floor: float) -> bool:
+    """Whether no change is more than rounding."""
+    return not (np.abs(change) > floor).any()
+
+
+def all_draws(subject: Subject, draws: Array) -> str:
+    """Such as "all 120 solved draws"."""
+    count = int((~np.isnan(draws)).sum())
+    return counted(count, count, _draws(subject, draws))
+
+
+def first_draws(subject: Subject, values: Array) -> str:
+    """The end of a sentence that rests on only some of the draws."""
+    is_cut = values.shape[-1] < subject.result.sizes.get("sample", 1)
+    return f", in the first {values.shape[-1]:,} draws" if is_cut else ""
+
+
+def _draws(subject: Subject, draws: Array) -> str:
     """What to call the draws that have a value."""
     checked = "checked " * (draws.size < subject.result.sizes["sample"])
     return f"{checked}{'solved ' * bool(np.isnan(draws).any())}draws"
@@ -152,12 +173,12 @@ def _on_the_way(term: Term, axis: Term, settings: Array, curve: Array, floor: fl
     for verb, i in (("peaks at", curve.argmax()), ("dips to", curve.argmin())):
         if not ends.min() - margin <= curve[i] <= ends.max() + margin:
             value = term.values(curve[i], *ends)[0]
-            clauses.append(f"on the way {term.it(verb)} {value}, at {axis.setting(settings[i])}")
-    for word, step in (("up to", 1), ("beyond", -1)):
+            clauses.append(f"on the way {term.it(verb)} {value} (at {axis.setting(settings[i])})")
+    for word, step in (("up to", 1), ("from", -1)):
         flat = np.isclose(curve[::step], curve[::step][0], rtol=0, atol=floor).argmin()
         if flat > 1:
             edge = axis.setting(settings[::step][flat - 1])
-            clauses.append(f"{term.it('does')} not move {word} {edge}")
+            clauses.append(f"{term.it('is')} flat {word} a setting of {edge}")
     return clauses
 
 
@@ -168,8 +189,10 @@ def _extremes(subject: Subject, term: Term, axis: Term, labels: Array, values: A
     shown = term.values(*medians[places])
     low, high = (
         f"{typical(term, values[i]) if subject.has_draws else text} in "
-        + axis.set_to(labels[i].item() if labels.dtype != object else labels[i])
+        + axis.set_to(labels[[i]].tolist()[0])
         for i, text in zip(places, shown, strict=True)
     )
     among = counted(len(labels), subject.result.sizes[axis.name], f"{axis.name}s")
-    return f"across {among}, {term.does('ranges')} from {low} to {high}"
+    return (
+        f"across {among}, {term.does('ranges')} from {low} to {high}{first_draws(subject, values)}"
+    )

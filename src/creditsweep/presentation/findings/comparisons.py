@@ -37,17 +37,19 @@ def findings(subject: Subject) -> Iterator[Finding]:
                 directions.setdefault(direction, []).append(name)
         if directions and len(parts) > 1:
             ranked = sorted(directions.items(), key=lambda pair: -len(pair[1]))
-            told = "; ".join(f"{verb} in {listed(names)}" for verb, names in ranked)
+            told = ", but ".join(f"{verb} in {listed(names)}" for verb, names in ranked)
             yield Finding(f"from each instrument's lowest setting to its highest, {measure} {told}")
     for name, part in parts.items():
         found = []
-        for term in part.headline:
+        for measure in (each for each in _MEASURES if f"{name}_{each}" in part.outputs):
+            at = subject.request["models"][name][measure]["at"]
+            term = part.quantity(f"{name}_{measure}").at_labels(at)
             lines = (along(part, term, dim, part.held) for dim in part.varying)
             found.append(next(lines, None) or sweeps.level(part, term, part.held))
         counts = tallies(part.result["status"]) if "status" in part.result else []
         if any(tally.name != "ok" for tally in counts):
             found.append(failures(part, counts))
-        yield from (Finding(f"in {name}, {text}", held) for text, held in found)
+        yield from (Finding(f"in {name}, {text}", held) for text, held, _ in found)
 
 
 def _direction(part: Subject, name: str) -> str | None:

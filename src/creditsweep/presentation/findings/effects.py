@@ -7,9 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from creditsweep.modelling import wording
 from creditsweep.modelling.model import Array
-from creditsweep.modelling.wording import noise, scale
-from creditsweep.presentation.findings.changes import Finding, by, elsewhere, in_draws, moving
+from creditsweep.presentation.findings.changes import (
+    Finding,
+    by,
+    elsewhere,
+    in_draws,
+    is_nil,
+    moving,
+)
 from creditsweep.presentation.reading import read
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
@@ -21,7 +28,7 @@ _FURTHER = 2  # settings beside the farthest that get a finding
 def axes(subject: Subject, term: Term) -> list[str]:
     """The axes along which the baseline's parameters vary."""
     variables = subject.result.coords.variables
-    dims = {dim for name in _baseline(term) if name in variables for dim in variables[name].dims}
+    dims = {dim for n in _baseline(subject, term) if n in variables for dim in variables[n].dims}
     return [dim for dim in subject.varying if dim in dims]
 
 
@@ -44,31 +51,46 @@ def further(subject: Subject, term: Term, held: Mapping[str, int]) -> Iterator[F
 
 def effect(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | None:
     """Such as "raising the requirement from 8% to 12% lowers lending by 2.2%"."""
-    change = subject.values(term, held)
-    if np.isnan(change).all() or term.labels.get("statistic", "50%") not in ("50%", "mean"):
+    if term.labels.get("statistic", "50%") not in ("50%", "mean"):
         return None
-    long_name = term.attrs.get("long_name", term.attrs["effect_of"])
-    output = term.called(re.sub(r"^(relative )?effect on (the )?", "", long_name))
-    is_relative = term.attrs["effect"] == "relative"
-    stored = term.attrs["effect_of"] in subject.outputs
-    level = (
-        subject.values(Term(term.attrs["effect_of"], {}, at=term.at), held) if stored else change
-    )
-    floor = noise(1.0 if is_relative else level)
+    change, before = _change(subject, term, held)
+    if np.isnan(change).all():
+        return None
+    of, is_relative = term.attrs["effect_of"], term.attrs["effect"] == "relative"
+    output = term.called(re.sub(r"^(relative )?effect on (the )?", "", wording.name(term)))
+    floor = wording.noise(1.0 if is_relative else change if before is None else before)
+    if is_relative and before is None and not _is_positive(subject, of):
+        output = output.called(f"size of {Term(of, output.attrs).the}")
     action, told = _action(subject, term, held)
-    signs = ""
     text = f"{action} {by(output, change, floor)}"
-    if is_relative and stored and (level / (1 + change) < 0).any():
-        text += ", as a share of a baseline that is negative"
-    elif stored and not is_relative and "statistic" not in term.labels:
-        text += _in_context(subject, output, level - change, change, floor)
+    if before is not None and not is_relative:
+        text += _in_context(subject, output, before, change, floor)
     if subject.has_draws:
-        signs = in_draws(subject, output, change, floor)
+        text += in_draws(subject, output, change, floor)
     elif others := [dim for dim in subject.varying if dim not in axes(subject, term)]:
         index = subject.spanning(others)
-        changes = subject.values(term, {**held, **index})
-        signs = elsewhere(subject, output, changes, floor, index)
-    return Finding(f"{text}; {signs}" if signs else text, tuple(subject.holding(held, *told)))
+        changes, _ = _change(subject, term, {**held, **index})
+        text += f"; {signs}" if (signs := elsewhere(subject, output, changes, floor, index)) else ""
+    return Finding(text, tuple(subject.holding(held, *told)), not is_nil(change, floor))
+
+
+def _change(subject: Subject, term: Term, index: Mapping[str, Any]) -> tuple[Array, Array | None]:
+    """An effect with the sign of the difference, and the baseline's level if the file gives it."""
+    change, of = subject.values(term, index), term.attrs["effect_of"]
+    if of not in subject.outputs or "statistic" in term.labels:
+        return change, None
+    level = subject.values(Term(of, {}, at=term.at), index)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        if term.attrs["effect"] == "difference":
+            return change, level - change
+        before = level / (1 + change)
+    return np.where(before < 0, -change, change), before
+
+
+def _is_positive(subject: Subject, output: str) -> bool:
+    """Whether the model keeps an output from being negative, when a ratio has the wrong sign."""
+    least = subject.declared(output).get("at_least")
+    return least is not None and float(least) >= 0
 
 
 def _in_context(subject: Subject, output: Term, before: Array, change: Array, floor: float) -> str:
@@ -76,7 +98,7 @@ def _in_context(subject: Subject, output: Term, before: Array, change: Array, fl
     if abs(quantiles(change)[1]) <= floor or not np.isfinite(change[~np.isnan(change)]).all():
         return ""
     text = ""
-    if scale(output) == 1 and np.nanmin(before) > floor:
+    if wording.scale(output) == 1 and np.nanmin(before) > floor:
         median = quantiles(change / before)[1]
         text = f", or {share(abs(median))}" if abs(median) < 10 else ""
     if subject.has_draws:
@@ -90,7 +112,7 @@ def _action(subject: Subject, term: Term, held: Mapping[str, int]) -> tuple[str,
     """The step from the baseline to a point, and the parameters whose values it gives."""
     fixed = {"preset": subject.result.attrs.get("preset"), **subject.entry.get("fixed", {})}
     steps = {}
-    for name, before in _baseline(term).items():
+    for name, before in _baseline(subject, term).items():
         after = fixed.get(name)
         if name in subject.result.coords:
             is_drawn = "sample" in subject.result.variables[name].dims
@@ -111,7 +133,7 @@ def _away(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> li
     """The solved positions on an axis that differ from the baseline, the farthest first."""
     index = subject.spanning([dim])
     distance = np.zeros(len(index[dim]))
-    for name, before in _baseline(term).items():
+    for name, before in _baseline(subject, term).items():
         variable = subject.result.coords.variables.get(name)
         if variable is not None and variable.dims == (dim,):
             values = read(variable, index)
@@ -124,5 +146,9 @@ def _away(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> li
     return index[dim][order[((distance > 0) & (draws > draws.max() // 2))[order]]].tolist()
 
 
-def _baseline(term: Term) -> dict[str, Any]:
-    return json.loads(term.attrs.get("baseline", "{}"))
+def _baseline(subject: Subject, term: Term) -> dict[str, Any]:
+    """The baseline as written, with what its preset sets among the parameters that vary."""
+    written = json.loads(term.attrs.get("baseline", "{}"))
+    values = subject.request.get("values", ()) if "preset" in written else ()
+    varying = {n: x for n, borrower, x in values if n in subject.result.coords and not borrower}
+    return written | {n: x for n, x in varying.items() if x is not None and n not in written}

@@ -7,7 +7,7 @@ import numpy as np
 
 from creditsweep.modelling import wording
 from creditsweep.presentation.findings import sweeps
-from creditsweep.presentation.findings.changes import Finding, along, draws_noun, typical
+from creditsweep.presentation.findings.changes import Finding, all_draws, along, typical
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.terms import Term, counted, listed
 
@@ -74,10 +74,10 @@ def _best(
         goal = goal if goal.attrs else goal.called(objective.words.removesuffix(", at the optimum"))
         steps = listed(f"{parameter.the} to {setting}" for parameter, setting in settings.values())
         text = f"to {request['goal']} {goal.the}{keeping}, set {steps}"
-        text += f"; {goal.does('is')} then {typical(objective, best)}"
+        if not (request.get("frontier") and "limit" in subject.varying):  # which has given it
+            text += f"; {goal.does('is')} then {typical(objective, best)}"
     if subject.has_draws:
-        count = int((~np.isnan(best)).sum())
-        text += f", across {counted(count, count, draws_noun(subject, best))}"
+        text += f", across {all_draws(subject, best)}"
     yield Finding(text, tuple(subject.holding(held, *["limit"] * bool(request.get("frontier")))))
 
 

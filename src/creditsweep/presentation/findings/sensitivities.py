@@ -62,14 +62,15 @@ def _drivers(subject: Subject, one: xr.Dataset) -> Finding | None:
     term = subject.named(which["output"], which["at"])
     indices, margins = one[name].values, one.get(f"{name}_margin")
     order = np.argsort(-indices, kind="stable")[:_MOST_DRIVERS]
-    kind = "total Sobol index " if name == "total_order" else "first-order index "
+    kind = "total Sobol index" if name == "total_order" else "first-order index"
     drivers = []
     for i in (i for i in order if i == order[0] or indices[i] >= _NEGLIGIBLE):
         parameter = Term("", {"long_name": str(one["parameter_description"].values[i])})
         margin = "" if margins is None else f" +/- {margins.values[i]:.2f}"
-        drivers.append(f"{parameter.the} ({'' if drivers else kind}{indices[i]:.2f}{margin})")
-    text = f"{term.does('depends')} most on {drivers[0]}"
-    text += f", then on {listed(drivers[1:])}" if drivers[1:] else ""
+        drivers.append((parameter.the, f"{indices[i]:.2f}{margin}"))
+    (first, index), *rest = drivers
+    text = f"{term.does('depends')} most on {first}, whose {kind} is {index}"
+    text += f", against {listed(f'{index} for {other}' for other, index in rest)}" if rest else ""
     if name == "total_order":
         return Finding(text)
     caution = "such an index can credit a parameter that only decides what solves"

@@ -7,7 +7,13 @@ import numpy as np
 from creditsweep.modelling.model import Array
 from creditsweep.modelling.wording import is_constant
 from creditsweep.presentation.findings import effects
-from creditsweep.presentation.findings.changes import Finding, along, draws_noun, typical
+from creditsweep.presentation.findings.changes import (
+    Finding,
+    all_draws,
+    along,
+    first_draws,
+    typical,
+)
 from creditsweep.presentation.reading import read
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
@@ -15,6 +21,7 @@ from creditsweep.presentation.terms import Term, counted
 
 _FURTHER_AXES = 2  # that get a finding of their own for the first quantity
 _RANKED_DRAWS = 20_000
+_DRAWS_BY_TYPE = 1024
 _FEWEST_DRAWS = 16  # for a correlation
 
 
@@ -25,10 +32,11 @@ def findings(subject: Subject) -> Iterator[Finding]:
     held = effects.treated(subject, terms[0])
     moved, still = [], []
     for term in terms:
-        if finding := _main(subject, term, held):
+        finding = _main(subject, term, held)
+        if finding and finding.moves:
             moved.append((term, finding))
         else:
-            still.append(level(subject, term, held))
+            still.append(finding or level(subject, term, held))
     first = moved[0][0] if moved else terms[0]
     found = [finding for _, finding in moved] + still
     yield found[0]
@@ -49,13 +57,16 @@ def leading(subject: Subject) -> tuple[Term, str | None, dict[str, int]]:
         return subject.quantity("objective"), "limit", held
     dims = list(dict.fromkeys([*effects.axes(subject, terms[0]), *dims]))
     moving = ((term, dim) for term in terms for dim in dims if along(subject, term, dim, held))
-    return *next(moving, (terms[0], None)), held
+    drawn = next(iter(subject.columns("sample")), None)
+    return *next(moving, (terms[0], next(iter(dims), drawn))), held
 
 
 def _main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | None:
-    if "effect_of" in term.attrs and (found := effects.effect(subject, term, held)):
-        return found
-    return next(filter(None, (along(subject, term, dim, held) for dim in subject.varying)), None)
+    effect = effects.effect(subject, term, held) if "effect_of" in term.attrs else None
+    if effect and effect.moves:
+        return effect
+    lines = (along(subject, term, dim, held) for dim in subject.varying)
+    return next(filter(None, lines), effect)
 
 
 def other_axes(
@@ -73,12 +84,12 @@ def level(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding:
     if subject.varying and (finding := _overall(subject, term)):
         return finding
     draws, holding = subject.values(term, held), tuple(subject.holding(held))
-    if not (count := int((~np.isnan(draws)).sum())):
+    if np.isnan(draws).all():
         return Finding(f"{term.does('has')} no value", holding)
     if not subject.has_draws:
         return Finding(f"{term.does('is')} {typical(term, draws)}", holding)
-    among = counted(count, count, draws_noun(subject, draws))
-    return Finding(f"{term.does('is')} {typical(term, draws)} across {among}", holding)
+    text = f"across {all_draws(subject, draws)}, {term.does('is')} {typical(term, draws)}"
+    return Finding(text, holding)
 
 
 def _overall(subject: Subject, term: Term) -> Finding | None:
@@ -114,9 +125,10 @@ def driver(subject: Subject, term: Term, held: Mapping[str, int]) -> Iterator[Fi
     best = sorted((n for n in found if abs(found[n]) > chance), key=lambda n: -abs(found[n]))[:2]
     if best:
         first, *second = (subject.named(name).the for name in best)
-        text = f"across the draws, {term.does('moves')} most closely with {first}"
-        text += f" (rank correlation {found[best[0]]:+.2f})"
-        text += f", then with {second[0]} ({found[best[1]]:+.2f})" if second else ""
+        closely = "most closely " * (len(found) > 1)
+        text = f"across the draws, {term.does('moves')} {closely}with {first}"
+        text += f"; the rank correlation is {found[best[0]]:+.2f}"
+        text += f", against {found[best[1]]:+.2f} for {second[0]}" if second else ""
         yield Finding(text, tuple(subject.holding(held)))
 
 
@@ -141,11 +153,11 @@ def _by_borrower(subject: Subject, held: Mapping[str, int]) -> Iterator[Finding]
     term = Term(
         name, term.attrs, {d: x for d, x in term.labels.items() if d != "borrower"}, term.at
     )
-    draws = {"sample": np.arange(min(subject.result.sizes.get("sample", 1), 1024))}
+    draws = {"sample": np.arange(min(subject.result.sizes.get("sample", 1), _DRAWS_BY_TYPE))}
     values = subject.values(term, {**held, "borrower": np.arange(len(types)), **draws})
     medians = quantiles(values)[1]
     if not is_constant(medians):
         ends = [np.nanargmin(medians), np.nanargmax(medians)]
         low, high = (f'{typical(term, values[i])} for "{types[i]}"' for i in ends)
-        text = f"among the {len(types)} borrower types, {term.does('ranges')} from {low} to {high}"
-        yield Finding(text, tuple(subject.holding(held)))
+        text = f"by borrower type, {term.does('ranges')} from {low} to {high}"
+        yield Finding(text + first_draws(subject, values), tuple(subject.holding(held)))

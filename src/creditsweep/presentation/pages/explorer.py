@@ -131,7 +131,8 @@ def _column(
     prefix: str = "",
 ) -> dict[str, Any]:
     array = subject.result[name]
-    term, values = Term(name, array.attrs), read(array.variable, index)
+    term = subject.named(name) if name in subject.result.coords else Term(name, array.attrs)
+    values = read(array.variable, index)
     column = {
         "name": name,
         "label": f"{prefix}: {term.words}" if prefix else wording.capitalised(term.words),

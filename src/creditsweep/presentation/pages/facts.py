@@ -60,10 +60,12 @@ def solved(name: str, subject: Subject) -> dict[str, Any]:
         for parameter, x in given.items()
         if parameter not in searched and x is not None
     ]
+    baselines = (x.attrs.get("baseline_description") for x in result.data_vars.variables.values())
     counts = tallies(result["status"]) if "status" in result else []
     return {
         "name": name,
         "source": source,
+        "baseline": next(filter(None, baselines), ""),
         "sliced": listed(cut) if (cut := subject.holding({}, *subject.grid)) else "",
         "varied": Table("What varies", ["Axis or parameter", "Values"], varied),
         "fixed": Table("", ["Parameter", "Value"], fixed),
@@ -83,7 +85,11 @@ def entry(subject: Subject) -> str:
 
 
 def _named(term: Term) -> str:
-    return f"{capitalised(term.words)} [{term.name}]" if term.words != term.name else term.name
+    return (
+        f"{capitalised(term.words)} [{term.name}]"
+        if term.words != term.name
+        else capitalised(term.name)
+    )
 
 
 def _values(subject: Subject, name: str) -> str:
@@ -112,7 +118,7 @@ def _single_values(subject: Subject) -> Iterator[Table]:
 def _fit(subject: Subject) -> Iterator[Table]:
     rows = []
     for one in each(subject.result, "parameter"):
-        term = described(one, "parameter")
+        term = described(subject, one, "parameter")
         error = _cell(term, one.get("standard_error"), change=True)
         cells = [_cell(term, one.get(name)) for name in ("estimate", "lower_bound", "upper_bound")]
         rows.append([_named(term), cells[0], error, *cells[1:], ", ".join(cautions(one))])
@@ -120,7 +126,7 @@ def _fit(subject: Subject) -> Iterator[Table]:
     yield Table("Estimates", header, rows)
     rows = []
     for one in each(subject.result, "moment"):
-        term = described(one, "moment")
+        term = described(subject, one, "moment")
         error = _cell(term, one.get("target_standard_error"), change=True)
         cells = [_cell(term, one.get(name)) for name in ("target", "fitted")]
         rows.append([capitalised(term.words), cells[0], error, cells[1]])

@@ -59,7 +59,7 @@ function filter(column) {
     input.oninput = () => ((chosen.filters[column.name][i] = +input.value), show(), draw());
     return input;
   });
-  const words = element("span", {}, `${column.label}: keep draws`);
+  const words = element("span", {}, column.label);
   return element("label", {}, words, element("span", { className: "range" }, ...inputs), output);
 }
 
@@ -91,7 +91,8 @@ function build() {
   $(focused)?.focus();
   const held = group.dims.filter((dim) => dim !== by && !["sample", x.dims[0]].includes(dim.name));
   view.filtered = columns.filter((column) => column.dims[0] === "sample");
-  $("sliders").replaceChildren(...held.map(slider), ...view.filtered.map(filter));
+  const heading = view.filtered.length ? element("p", { className: "note" }, "Keep the draws within:") : "";
+  $("sliders").replaceChildren(...held.map(slider), heading, ...view.filtered.map(filter));
   draw();
 }
 

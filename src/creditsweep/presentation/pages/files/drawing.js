@@ -14,7 +14,7 @@ const hasBands = (view) => Boolean(view.draws) && !isScatter(view);
 
 function title(column) {
   const text = column.label + (column.unit ? ` (${column.unit})` : "");
-  return { text: text.match(/\S.{0,46}(?=\s|$)|\S{1,47}/g).map(escaped).join("<br>"), standoff: 12 };
+  return { text: text.match(/\S.{0,42}(?=\s|$)|\S{1,43}/g).map(escaped).join("<br>"), standoff: 12, font: { size: 13 } };
 }
 
 function quantile(sorted, share) {
@@ -50,7 +50,8 @@ function outcome(view, { point, value, low, high, count }) {
   if (hasBands(view) && !view.draws.length) return "No draw passes the filters.";
   if (Number.isNaN(value)) return reason(view.group, point);
   if (!hasBands(view)) return say(value);
-  return `${say(value)} (5% to 95%: ${say(low)} to ${say(high)}; ${count} draws)`;
+  const ends = [low, high].map((end) => say(end).split(" ")[0]).join(" to ");
+  return `${say(value)} (5% to 95%: ${ends}; ${count} draws)`;
 }
 
 function axis(column) {
@@ -81,7 +82,7 @@ function colouring(column, numbers) {
   const { low, high, isFlat } = extent(numbers);
   const reach = Math.max(-low, high);
   const isSigned = !isFlat && Math.min(-low, high) > 0.02 * reach;
-  const colorbar = { title: { text: title(column).text, side: "right" }, thickness: 12, outlinewidth: 0 };
+  const colorbar = { title: { text: title(column).text, side: "right", font: { size: 13 } }, thickness: 12, outlinewidth: 0 };
   const [cmin, cmax] = isSigned ? [-reach, reach] : [low, high];
   return { colorscale: isSigned ? SIGNED : "Viridis", cmin, cmax, colorbar };
 }
