@@ -5,6 +5,8 @@ Figures, findings and pages share these, so this module loads no plotting librar
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +19,10 @@ if TYPE_CHECKING:
 SWITCH = "whether "  # how the long name of a switch begins
 POINTS = "percentage points"
 _UNITS = {"1": "", "1e9 USD": "billion USD", "percent": "%"}  # a file's units, and a reader's
+_DETERMINED = re.compile(r"(an?|the|one|each|how|whether|what|who)\b", re.IGNORECASE)
+_AFTER_HEAD = re.compile(r",| \(| (?:of|per|in|on|to|over|at|with|for|from|by|after|before|that) ")
+_PLURAL = re.compile(r"\w{2}[^sui']s$")
+_UNCOUNTED = re.compile(r"(lending|funding|welfare|output|consumption|capital|equity|growth)$")
 _RELATIVE_NOISE, _ABSOLUTE_NOISE = 1e-10, 1e-14
 _VALUES_AT_ONCE = 1_000_000
 
@@ -42,6 +48,25 @@ def name(array: xr.DataArray) -> str:
 def capitalised(text: str) -> str:
     """A text with its first letter in upper case, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def the(words: str) -> str:
+    """A name with an article where it takes one: "the capital ratio", but "total loans"."""
+    is_one_word = " " not in words.partition(" (")[0]
+    is_general = is_plural(words) or _UNCOUNTED.search(_AFTER_HEAD.split(words)[0])
+    is_bare = is_one_word or _DETERMINED.match(words) or (is_general and " of " not in words)
+    return words if is_bare else f"the {words}"
+
+
+def is_plural(words: str) -> bool:
+    """Whether a name takes a plural verb."""
+    return bool(_PLURAL.search(_AFTER_HEAD.split(words)[0])) and not words.startswith(SWITCH)
+
+
+def listed(items: Iterable[str], word: str = "and") -> str:
+    """Such as "a, b and c"."""
+    *first, last = items
+    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def number(x: float, digits: int = 4) -> str:

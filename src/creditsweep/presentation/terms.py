@@ -1,7 +1,7 @@
 """A quantity or a parameter as part of a sentence, with its numbers."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,6 @@ from creditsweep.sweeps.quantities import long_name
 
 _DIGITS = 3
 _SETTING_DIGITS = 6
-_DETERMINED = re.compile(r"(an?|the|one|each|how|whether|what|who)\b", re.IGNORECASE)
-_AFTER_HEAD = re.compile(r",| \(| (?:of|per|in|on|to|over|at|with|for|from|by|after|before|that) ")
-_PLURAL = re.compile(r"\w{2}[^sui']s$")
-_UNCOUNTED = re.compile(r"(lending|funding|welfare|output|consumption|capital|equity|growth)$")
 _IRREGULAR = {"is": "are", "has": "have", "does": "do"}
 
 
@@ -53,10 +49,7 @@ class Term:
         """Its words, with an article where they take one."""
         if self.is_switch:
             return f'"{self.words.removeprefix(wording.SWITCH)}"'
-        alone = " " not in wording.name(self) and "variable" not in self.labels
-        uncounted = self._is_plural or _UNCOUNTED.search(self._head)
-        bare = alone or _DETERMINED.match(self.words) or (uncounted and " of " not in self.words)
-        return self.words if bare else f"the {self.words}"
+        return wording.the(self.words)
 
     @property
     def is_switch(self) -> bool:
@@ -69,7 +62,7 @@ class Term:
 
     def it(self, verb: str) -> str:
         """The same, with a pronoun."""
-        return f"{'they' if self._is_plural else 'it'} {self._agreeing(verb)}"
+        return f"{'they' if wording.is_plural(self.words) else 'it'} {self._agreeing(verb)}"
 
     def value(self, x: Any, digits: int = _DIGITS, change: bool = False, sign: bool = False) -> str:
         """A stored value, or a change in one, in a reader's units."""
@@ -101,22 +94,8 @@ class Term:
             return f"{self.name.replace('sample', 'draw')} {label}"
         return f"{self.the} at {self.setting(x)}"
 
-    @property
-    def _head(self) -> str:
-        return _AFTER_HEAD.split(self.words)[0]
-
-    @property
-    def _is_plural(self) -> bool:
-        return bool(_PLURAL.search(self._head)) and not self._head.startswith(wording.SWITCH)
-
     def _agreeing(self, verb: str) -> str:
-        return _IRREGULAR.get(verb, verb.removesuffix("s")) if self._is_plural else verb
-
-
-def listed(items: Iterable[str], word: str = "and") -> str:
-    """Such as "a, b and c"."""
-    *first, last = items
-    return f"{', '.join(first)} {word} {last}" if first else last
+        return _IRREGULAR.get(verb, verb.removesuffix("s")) if wording.is_plural(self.words) else verb
 
 
 def counted(count: int, total: int, noun: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from creditsweep.modelling.wording import capitalised
+from creditsweep.modelling.wording import capitalised, listed
 from creditsweep.presentation.findings import (
     calibrations,
     comparisons,
@@ -16,7 +16,6 @@ from creditsweep.presentation.findings.changes import Finding
 from creditsweep.presentation.findings.failures import failures
 from creditsweep.presentation.statuses import tallies
 from creditsweep.presentation.subject import Subject
-from creditsweep.presentation.terms import listed
 
 if TYPE_CHECKING:
     import xarray as xr

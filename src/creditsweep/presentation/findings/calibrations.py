@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from creditsweep.modelling.wording import listed
 from creditsweep.presentation.findings.changes import Finding
 from creditsweep.presentation.findings.sensitivities import each
 from creditsweep.presentation.subject import Subject
-from creditsweep.presentation.terms import Term, counted, listed, share
+from creditsweep.presentation.terms import Term, counted, share
 
 if TYPE_CHECKING:
     import xarray as xr

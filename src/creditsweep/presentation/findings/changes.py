@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from creditsweep.modelling.model import Array
-from creditsweep.modelling.wording import is_constant, noise, units
+from creditsweep.modelling.wording import is_constant, listed, noise, units
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
-from creditsweep.presentation.terms import Term, counted, listed
+from creditsweep.presentation.terms import Term, counted
 
 _NOTABLE = 0.02  # the share of its range by which a curve must overshoot to have a peak
 _FEW = 4  # values of an axis, which are all given

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from creditsweep.modelling.wording import noise
+from creditsweep.modelling.wording import listed, noise
 from creditsweep.presentation.findings import sweeps
 from creditsweep.presentation.findings.changes import Finding, along
 from creditsweep.presentation.findings.failures import failures
 from creditsweep.presentation.statuses import tallies
 from creditsweep.presentation.subject import Subject
-from creditsweep.presentation.terms import listed
 
 _MEASURES = ("lending", "fragility")
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from creditsweep.modelling import wording
 from creditsweep.modelling.model import Array
+from creditsweep.modelling.wording import listed
 from creditsweep.presentation.findings.changes import (
     Finding,
     by,
@@ -20,7 +21,7 @@ from creditsweep.presentation.findings.changes import (
 from creditsweep.presentation.reading import read
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
-from creditsweep.presentation.terms import Term, listed, share
+from creditsweep.presentation.terms import Term, share
 
 _FURTHER = 2  # settings beside the farthest that get a finding
 

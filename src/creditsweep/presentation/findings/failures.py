@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from creditsweep.modelling.wording import listed
 from creditsweep.presentation.findings.changes import Finding
 from creditsweep.presentation.reading import blocks
 from creditsweep.presentation.statuses import POINTS_AT_ONCE, Tally
 from creditsweep.presentation.subject import Subject
-from creditsweep.presentation.terms import counted, listed, share
+from creditsweep.presentation.terms import counted, share
 
 _MOST_REASONS = 3
 

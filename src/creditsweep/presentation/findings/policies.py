@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from creditsweep.modelling import wording
+from creditsweep.modelling.wording import listed
 from creditsweep.presentation.findings import sweeps
 from creditsweep.presentation.findings.changes import Finding, all_draws, along, typical
 from creditsweep.presentation.subject import Subject
-from creditsweep.presentation.terms import Term, counted, listed
+from creditsweep.presentation.terms import Term, counted
 
 _ENDS = {-1: "the bottom", 1: "the top"}
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from creditsweep.modelling.wording import listed
 from creditsweep.presentation.findings import sweeps
 from creditsweep.presentation.findings.changes import Finding
 from creditsweep.presentation.subject import Subject
-from creditsweep.presentation.terms import Term, listed, share
+from creditsweep.presentation.terms import Term, share
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -14,12 +14,13 @@ import numpy as np
 
 from creditsweep.modelling import wording
 from creditsweep.modelling.model import Array
+from creditsweep.modelling.wording import listed
 from creditsweep.presentation.findings import sweeps
 from creditsweep.presentation.pages.facts import parts
 from creditsweep.presentation.reading import positions, read, thinned
 from creditsweep.presentation.statuses import meanings
 from creditsweep.presentation.subject import CHECKS, Subject
-from creditsweep.presentation.terms import Term, listed
+from creditsweep.presentation.terms import Term
 
 _BYTES = 9_000_000
 _LONGEST = 4096  # values of a dimension, or draws

@@ -5,14 +5,14 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from creditsweep.modelling.wording import capitalised
+from creditsweep.modelling.wording import capitalised, listed
 from creditsweep.presentation.findings.calibrations import cautions, described
 from creditsweep.presentation.findings.comparisons import members
 from creditsweep.presentation.findings.sensitivities import each
 from creditsweep.presentation.reading import positions, read
 from creditsweep.presentation.statuses import tallies
 from creditsweep.presentation.subject import Subject
-from creditsweep.presentation.terms import Term, listed
+from creditsweep.presentation.terms import Term
 
 _DIGITS = 5
 _LISTED = 6  # values of an axis that are given one by one
