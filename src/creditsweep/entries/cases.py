@@ -1,7 +1,7 @@
 """A sweep's cases, from a file or an inline list, as checked and complete columns."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted
@@ -9,51 +9,51 @@ from creditsweep.entries.context import Context
 from creditsweep.entries.values import Names, convert
 from creditsweep.inputs.tables import LABEL, Table, read_table
 from creditsweep.modelling.model import Value
+from creditsweep.sweeps.plan import PRESET
 from creditsweep.sweeps.problem import Slot
 
 
-def read_cases(cases: object, names: Names, context: Context) -> dict[str, list[Any]]:
-    """The labels under `case`, then a column a parameter, with None for an empty cell."""
+def read_cases(cases: object, names: Names, context: Context) -> Table:
+    """The table of cases, with its cells as they were given."""
     if isinstance(cases, str | os.PathLike):
-        path = context.file(cases)
-        table, where = read_table(path, names.slots), f"'{path}', header: "
-    else:
-        table, where = _inline(cases), ""
-    columns = {LABEL: _labels(table)}
+        return read_table(context.file(cases), [*names.slots, PRESET])
+    return _inline(cases)
+
+
+def case_columns(table: Table, names: Names, presets: list[str]) -> dict[str, list[Any]]:
+    """The labels under `case`, any `presets`, and each parameter, with None for an empty cell."""
+    columns = {LABEL: _labels(table), **({PRESET: presets} if presets else {})}
     for name, cells in table.columns.items():
-        if name == LABEL:
+        if name in columns:
             continue
-        try:
-            parameter = names.swept(name)
-        except ConfigError as error:
-            raise ConfigError(where + error.problem) from None
-        column = columns[name] = []
+        parameter = names.swept(name)
+        column = columns[names.find(name).name] = []
         try:
             for cell in cells:
                 column.append(None if cell is None else convert(parameter, cell))
         except ConfigError as error:
             raise ConfigError(f"{table.rows[len(column)]}, {name}: {error.problem}") from None
+        names.doubt(name, cells, column)
     return columns
 
 
 def fill_defaults(
     columns: dict[str, list[Any]],
     names: Names,
-    default: Callable[[Slot], Value],
-    pinned: Mapping[str, object],
-) -> str | None:
-    """Fill the empty cells, and return a note that says so.
+    default: Callable[[Slot], list[Value]],
+    pinned: Collection[str],
+) -> None:
+    """Fill the empty cells from `default`, which gives a slot's value in each case.
 
     Where a column sets every borrower type and their defaults differ, it becomes one column a
     type. `pinned` are the names that are set elsewhere in the entry.
     """
     empty = {name: cells.count(None) for name, cells in columns.items() if None in cells}
     for name in [name for name in empty if names.find(name).borrower is None]:
-        parameter = names.find(name).parameter
-        own = [Slot(parameter, b) for b in names.borrowers if parameter.per_borrower]
-        defaults = {default(slot) for slot in own or [Slot(parameter)]}
-        if len(defaults) == 1:
-            columns[name] = _filled(columns[name], [*defaults] * len(columns[name]))
+        own = names.set_by(name)
+        first = default(own[0])
+        if all(default(slot) == first for slot in own[1:]):
+            columns[name] = _filled(columns[name], first)
             continue
         common = columns.pop(name)
         for slot in own:
@@ -63,11 +63,10 @@ def fill_defaults(
         if None in cells:
             slot = names.find(name)
             fallback = columns.get(slot.parameter.name) if slot.borrower else None
-            columns[name] = _filled(cells, fallback or [default(slot)] * len(cells))
-    if not empty:
-        return None
-    counts = ", ".join(f"{name} in {count}" for name, count in empty.items())
-    return f"empty cells take the default: {counts} of {len(columns[LABEL])} cases."
+            columns[name] = _filled(cells, fallback or default(slot))
+    if empty:
+        counts = ", ".join(f"{name} in {count}" for name, count in empty.items())
+        names.note(f"empty cells take the default: {counts} of {len(columns[LABEL])} cases.")
 
 
 def _filled(cells: list[Any], fallback: list[Any]) -> list[Any]:

@@ -1,92 +1,100 @@
 """From an entry as the user wrote it to a plan, or to an error that names the key and the cure."""
 
-import math
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from creditsweep.base import limits
-from creditsweep.base.errors import ConfigError, quoted, under, unknown
-from creditsweep.entries import values
-from creditsweep.entries.cases import fill_defaults, read_cases
-from creditsweep.entries.context import Context, Note
-from creditsweep.entries.entry import Entry, Sample
-from creditsweep.entries.start import starting_point
-from creditsweep.entries.values import Names, convert
+from creditsweep.base.errors import ConfigError, under, unknown
+from creditsweep.entries import start
+from creditsweep.entries.axes import read_grid
+from creditsweep.entries.borrowers import read_borrowers
+from creditsweep.entries.cases import case_columns, fill_defaults, read_cases
+from creditsweep.entries.context import Context
+from creditsweep.entries.entry import Entry
+from creditsweep.entries.presets import Defaults, find_preset, varying_presets
+from creditsweep.entries.samples import read_sample
+from creditsweep.entries.values import Names
 from creditsweep.modelling.model import Model, Preset, Value
-from creditsweep.sweeps import design
-from creditsweep.sweeps.plan import Plan
+from creditsweep.sweeps.plan import PRESET, Plan
 from creditsweep.sweeps.problem import Slot, slots
 from creditsweep.sweeps.registry import READING, load_model, locate, with_options
 
 
-def resolve(entry: Entry, context: Context) -> Plan:
-    """Check an entry against its model and fill in every default."""
-    folder, note = context.folder, context.note
-    with under("model"):
-        reference = locate(entry.model, folder)
-        if not (options := {key: x for key in READING if (x := getattr(entry, key))}):
-            load_model(reference)
-    reference = with_options(reference, options)
-    model = load_model(reference)
-    with under("preset"):
-        preset = _preset(model, entry.preset)
-    if entry.start_from is not None:
-        if entry.preset:
-            raise ConfigError("'start_from' brings its own preset. Remove this key.", "preset")
-        with under("start_from"):
-            preset = starting_point(entry.start_from, model, context)
-    with under("borrowers"):
-        borrowers = _borrowers(model, preset, entry.borrowers)
-    names = Names(model, tuple(borrowers))
-    fixed = _each("fixed", entry.fixed, lambda n, x: convert(names.find(n).parameter, x))
-    grid = _each("grid", entry.grid, lambda n, x: values.axis(names.swept(n), x))
+def resolve(entry: Entry, context: Context, chosen: Collection[str] = ()) -> Plan:
+    """Check an entry against its model and fill in every default.
+
+    `chosen` names the parameters that a search will set, in which presets may freely differ.
+    """
+    reference, model, preset = _starting_point(entry, context)
     if entry.sample and entry.cases is not None:
         raise ConfigError("a sweep takes 'sample' or 'cases', not both. Make two sweeps.", "cases")
+    with under("borrowers"):
+        own = None if entry.borrowers is None else read_borrowers(entry.borrowers, model, context)
+    with under("cases"):
+        # The table may choose the presets, and with them the borrower types.
+        types = own or {b: None for p in (preset, *model.presets) for b in p.borrowers}
+        any_names = Names(model, tuple(types))
+        table = None if entry.cases is None else read_cases(entry.cases, any_names, context)
+    section, labels = varying_presets(entry, table, model, preset)
+    presets = [find_preset(model, name) for name in dict.fromkeys(labels)] or [preset]
+    names = Names(model, tuple(own or presets[0].borrowers), context.note)
+    with under("fixed"):
+        fixed = names.each(entry.fixed, names.value)
+    defaults = Defaults(names, presets, own, fixed)
+    with under(section, PRESET):
+        defaults.check_shapes()
+    with under("grid"):
+        axis = {PRESET: labels} if section == "grid" else {}
+        grid, tied = read_grid(entry.grid, axis, names, defaults.centre)
     with under("sample"):
-        sample = _sample(entry.sample, names, note) if entry.sample else {}
-    ranges = sample.get("ranges", {})
+        sample = read_sample(entry.sample, names, defaults.centre) if entry.sample else {}
+    with under("cases"):
+        cases = case_columns(table, names, labels if section == "cases" else []) if table else {}
+    axes, ranges = {**grid, **tied}, sample.get("ranges", {})
+    _check_set_once(fixed=fixed, grid=axes, sample=ranges, cases=cases)
 
-    def default(slot: Slot) -> Value:
-        """A slot's value where it is not swept: the most specific setting wins."""
-        name = slot.parameter.name
-        if slot.borrower and name in grid:
+    def in_each_case(slot: Slot) -> list[Value]:
+        if slot.borrower and (name := slot.parameter.name) in axes:
             raise ConfigError(f"'{slot.name}' is empty in a case and '{name}' is an axis. Fill it.")
-        if slot.parameter.derived and name not in preset.values:
-            return fixed.get(name, math.nan)
-        own = borrowers[slot.borrower] if slot.borrower else {}
-        value = {name: slot.parameter.default, **preset.values, **own}[name]
-        return fixed.get(slot.name, fixed.get(name, convert(slot.parameter, value)))
+        if section == "cases":
+            return defaults.along(slot, labels)
+        if defaults.differs(slot):
+            raise ConfigError(f"'{slot.name}' is empty in a case, and the presets differ. Fill it.")
+        return [defaults.of(slot)] * len(cases["case"])
 
     with under("cases"):
-        cases = {} if entry.cases is None else read_cases(entry.cases, names, context)
-    _check_set_once(fixed=fixed, grid=grid, sample=ranges, cases=cases)
-    with under("cases"):
-        if filled := fill_defaults(cases, names, default, {**fixed, **grid}):
-            note(filled)
-    swept = {*grid, *ranges, *cases}
-    constant = [
-        slot
-        for slot in slots(model, names.borrowers)
-        if slot.name in fixed or not {slot.name, slot.parameter.name} & swept
-    ]
+        fill_defaults(cases, names, in_each_case, {*fixed, *axes})
+    swept = {*axes, *ranges, *cases}
     _check_effect(names, {*fixed, *swept}, swept)
-    settled = {slot: fixed[slot.name] if slot.name in fixed else default(slot) for slot in constant}
+    with under("instruments"):
+        searched = {slot.name for name in chosen for slot in names.set_by(name)}
+    settled = {}
+    for slot in slots(model, names.borrowers):
+        if slot.name not in fixed and {slot.name, slot.parameter.name} & swept:
+            continue
+        if slot.name in searched or not defaults.differs(slot):
+            settled[slot] = defaults.of(slot)
+        elif section == "grid":
+            tied[slot.name] = {"along": PRESET, "values": defaults.along(slot, labels)}
+        else:
+            cases[slot.name] = defaults.along(slot, labels)
     with under("outputs"):
         outputs = choose_outputs(model, entry.outputs)
+    borrowers: dict[str, dict[str, Value]] = {borrower: {} for borrower in names.borrowers}
+    for slot, value in settled.items():
+        if slot.borrower:
+            borrowers[slot.borrower][slot.parameter.name] = value
     plan = Plan(
         reference,
-        preset.name,
-        fixed={s.name: x for s, x in settled.items() if not s.borrower},
-        borrowers={
-            b: {s.parameter.name: x for s, x in settled.items() if s.borrower == b}
-            for b in borrowers
-        },
+        presets[0].name,
+        fixed={slot.name: value for slot, value in settled.items() if not slot.borrower},
+        borrowers=borrowers,
         grid=grid,
         sample=sample,
         cases=cases,
         outputs=outputs,
         question=entry.question,
+        tied=tied,
     )
     check_size(plan)
     return plan
@@ -120,64 +128,26 @@ def check_size(plan: Plan) -> None:
         )
 
 
-def _each(key: str, given: Mapping[str, Any], check: Callable[[str, Any], Any]) -> dict[str, Any]:
-    checked = {}
-    for name, value in given.items():
-        with under(key, name):
-            checked[name] = check(name, value)
-    return checked
-
-
-def _preset(model: Model, name: str | None) -> Preset:
-    presets = {preset.name: preset for preset in model.presets}
-    if name is not None and name not in presets:
-        raise ConfigError(unknown("preset", name, presets))
-    return model.default_preset if name is None else presets[name]
-
-
-def _borrowers(
-    model: Model, preset: Preset, given: Mapping[str, Any] | None
-) -> Mapping[str, Mapping[str, Value]]:
-    if given is None:
-        return preset.borrowers
-    if not model.has_borrowers:
-        raise ConfigError(f"{model.name} has no borrower types. Remove this key.")
-    names = Names(model, ())
-
-    def check(name: str, value: object) -> Value:
-        parameter = names.find(name).parameter
-        if not parameter.per_borrower:
-            raise ConfigError(f"'{name}' is common to all borrowers. Move it to 'fixed'.")
-        return convert(parameter, value)
-
-    taken = {*names.slots, *(output.name for output in model.outputs)}
-    for borrower in given:
-        if not re.fullmatch(r"[^\W\d]\w{0,63}", borrower):
-            raise ConfigError(
-                f"{quoted(borrower)} cannot prefix a parameter's name. "
-                "Use letters, digits and underscores, with a letter first.",
-                borrower,
-            )
-        prefixed = {Slot(p, borrower).name for p in model.parameters if p.per_borrower}
-        if clash := sorted(prefixed & taken):
-            raise ConfigError(f"'{clash[0]}' would mean two things. Rename this type.", borrower)
-        taken |= prefixed
-    return {borrower: _each(borrower, own or {}, check) for borrower, own in given.items()}
-
-
-def _sample(given: Sample, names: Names, note: Note) -> dict[str, Any]:
-    ranges = _each("ranges", given.ranges, lambda n, x: values.interval(names.swept(n), x))
-    sample = {"method": given.method, "n": given.n, "seed": given.seed, "ranges": ranges}
-    if design.sample_size(sample) * len(ranges) > limits.SAMPLE_VALUES:
-        raise ConfigError(
-            f"points times parameters is more than the limit of {limits.SAMPLE_VALUES:,}. "
-            "Lower it, or make several sweeps with different seeds.",
-            "n",
-        )
-    if given.method != "lhs" and given.n & (given.n - 1):
-        power = 1 << given.n.bit_length()
-        note(f"Sobol points are most even when n is a power of 2, such as {power}.")
-    return sample
+def _starting_point(entry: Entry, context: Context) -> tuple[str, Model, Preset]:
+    """The reference by which any process loads the model, the model, and the entry's preset."""
+    options = {key: x for key in READING if (x := getattr(entry, key))}
+    with under("model"):
+        reference = locate(entry.model, context.folder)
+    point = None
+    if entry.start_from is not None:
+        if entry.preset:
+            raise ConfigError("'start_from' brings its own preset. Remove this key.", "preset")
+        with under("start_from"):
+            point = start.read_calibration(entry.start_from, context)
+        options = start.same_reading(point, options)
+    if not options:
+        with under("model"):
+            load_model(reference)
+    reference = with_options(reference, options)
+    model = load_model(reference)
+    with under("start_from" if point else "preset"):
+        preset = start.starting_point(point, model) if point else find_preset(model, entry.preset)
+    return reference, model, preset
 
 
 def _check_set_once(**sections: Mapping[str, Any]) -> None:

@@ -11,12 +11,14 @@ import numpy as np
 
 from creditsweep.modelling.model import Array, Dimension, Output, Parameter
 from creditsweep.storage.stored import provenance
-from creditsweep.sweeps.plan import Plan
+from creditsweep.sweeps import priors
+from creditsweep.sweeps.plan import PRESET, Plan, named_slots
 from creditsweep.sweeps.problem import Slot
 from creditsweep.sweeps.quantities import headline
 from creditsweep.sweeps.registry import split_reference
 
 _INLINE_CASES = 10_000  # a longer table is stored as coordinates alone
+_NAMED_TYPES = 20  # with more borrower types, `labels` has only the bare parameters
 
 
 @dataclass(frozen=True)
@@ -33,13 +35,19 @@ def coordinates(plan: Plan) -> dict[str, Variable]:
     found = {}
     for factor in plan.factors:
         dims = (factor.dimension,)
-        if factor.dimension not in factor.columns:
-            labels = np.asarray(plan.cases["case"]) if plan.cases else np.arange(factor.size)
-            found[factor.dimension] = Variable(dims, described(factor.dimension), labels)
+        if factor.dimension == "sample" and plan.sample:
+            found["sample"] = Variable(dims, described("sample"), np.arange(factor.size))
+        if factor.dimension == "case" and plan.cases:
+            found["case"] = Variable(dims, described("case"), _labels(plan.cases["case"]))
+        if plan.preset_labels and factor.dimension == (PRESET if PRESET in plan.grid else "case"):
+            found[PRESET] = Variable(dims, described(PRESET), _labels(plan.preset_labels))
         for name, column in factor.columns.items():
             slot = plan.slot(name)
             values = column if slot.parameter.type == "real" else column.astype(np.int64)
-            found[name] = Variable(dims, parameter_attributes(plan, slot), values)
+            attrs = parameter_attributes(plan, slot)
+            if isinstance(prior := plan.sample.get("ranges", {}).get(name), Mapping):
+                attrs["prior"] = priors.in_words(prior, slot.parameter)
+            found[name] = Variable(dims, attrs, values)
     used = {dim for name in plan.outputs for dim in plan.model.output(name).dims}
     for name, dimension in plan.model.all_dimensions(plan.problem.setup).items():
         if name in used:
@@ -76,12 +84,13 @@ def global_attributes(plan: Plan) -> dict[str, Any]:
     return {
         "title": plan.question or plan.model.question,
         "model": plan.model.name,
-        "preset": plan.preset,
+        "preset": ", ".join(preset.name for preset in plan.presets),
         "paper": plan.model.paper,
         "sweep": to_json(_entry(plan)),
         **({"request": to_json(plan.wrapper["options"])} if plan.wrapper else {}),
         **({"limitations": "\n".join(plan.model.limitations)} if plan.model.limitations else {}),
         "headline": to_json([pick.model_dump() for pick in headline(plan)]),
+        "labels": to_json(_declared(plan)),
         "source_hash": plan.source_hash,
         **provenance(plan.wrapper.get("kind", "sweep")),
     }
@@ -96,16 +105,15 @@ def attributes(declared: Parameter | Output | Dimension) -> dict[str, Any]:
 
 def parameter_attributes(plan: Plan, slot: Slot) -> dict[str, Any]:
     """A parameter's label, with the preset's value if that is one number."""
-    parameter, preset = slot.parameter, plan.calibration
+    parameter, calibrated = slot.parameter, set()
     attrs = {**attributes(parameter), "long_name": slot.long_name, "symbol": parameter.symbol}
-    common = preset.values.get(parameter.name, parameter.default)
-    calibrated = {common}
-    if parameter.per_borrower:
+    for preset in plan.presets:
+        common = preset.values.get(parameter.name, parameter.default)
         types = [slot.borrower] if slot.borrower else list(plan.borrowers)
-        calibrated = {
+        calibrated |= {
             preset.borrowers[b].get(parameter.name, common) if b in preset.borrowers else math.nan
-            for b in types
-        }
+            for b in (types if parameter.per_borrower else [])
+        } or {common}
     if len(calibrated) == 1 and math.isfinite(value := float(calibrated.pop())):
         attrs["calibration"] = value
     return attrs
@@ -137,13 +145,41 @@ def named(dim: str, words: Mapping[str, str]) -> dict[str, Any]:
     }
 
 
+def _labels(labels: list[Any]) -> Array:
+    """Text as objects: fixed-width strings would each take the room of the longest."""
+    return np.array(labels, object if isinstance(labels[0], str) else np.int64)
+
+
+def _declared(plan: Plan) -> dict[str, Any]:
+    """The words and units of every parameter and output, stored or not."""
+    types = tuple(plan.borrowers) if len(plan.borrowers) <= _NAMED_TYPES else ()
+    return {
+        "parameters": {
+            name: {**attributes(slot.parameter), "long_name": slot.long_name}
+            for name, slot in named_slots(plan.model.parameters, types).items()
+        },
+        "outputs": {output.name: attributes(output) for output in plan.model.outputs},
+    }
+
+
+def _grid(plan: Plan) -> dict[str, Any]:
+    """The grid as a config has it. The presets bring again a value that is left to the model."""
+    tied = {}
+    for name, tie in plan.tied.items():
+        if isinstance(values := tie["values"], Mapping):
+            tied[name] = {**values, "along": tie["along"]}
+        elif all(x == x for x in values):
+            tied[name] = dict(tie)
+    return {**plan.grid, **tied}
+
+
 def _entry(plan: Plan) -> dict[str, Any]:
     """The plan as a config entry that gives the same result."""
     cases: Any = "the coordinates along 'case'"
     if plan.sizes.get("case", 0) <= _INLINE_CASES:
         columns = {n: x for n, x in plan.cases.items() if n != "case" or isinstance(x[0], str)}
         rows = range(plan.sizes.get("case", 0))
-        cases = [{name: column[i] for name, column in columns.items()} for i in rows]
+        cases = [{n: x[i] if x[i] == x[i] else None for n, x in columns.items()} for i in rows]
     # A type that is exempt from a sweep of all types says so under `fixed`.
     swept = {name for factor in plan.factors for name in factor.columns}
     exempt = {
@@ -157,10 +193,10 @@ def _entry(plan: Plan) -> dict[str, Any]:
         "model": Path(file).name,
         **options,
         "question": plan.question,
-        "preset": plan.preset,
+        "preset": None if plan.preset_labels else plan.preset,
         "fixed": {**{name: x for name, x in plan.fixed.items() if x == x}, **exempt},
         "borrowers": plan.borrowers,
-        "grid": plan.grid,
+        "grid": _grid(plan),
         "sample": plan.sample,
         "cases": cases,
         "outputs": None if plan.wrapper else plan.outputs or ["status"],

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.modelling.model import Array
+from creditsweep.modelling.model import Array, Parameter
+from creditsweep.sweeps import priors
 
 DIGITS = 12  # of computed axis values, so that `.sel(x=0.07)` finds them
 
 
 @dataclass(frozen=True)
 class Factor:
-    """One dimension of a sweep: a grid axis with one column, or a sample or cases with several."""
+    """One dimension of a sweep: a column for each parameter that varies along it."""
 
     dimension: str
     size: int
@@ -49,14 +50,20 @@ def sample_size(sample: Mapping[str, Any]) -> int:
     return sample["n"] * (len(sample["ranges"]) + 2 if sample["method"] == "saltelli" else 1)
 
 
-def sample_columns(sample: Mapping[str, Any], whole: Sequence[str]) -> dict[str, Array]:
-    """Seeded uniform draws within the ranges; parameters in `whole` take whole numbers."""
+def sample_columns(
+    sample: Mapping[str, Any], parameters: Mapping[str, Parameter]
+) -> dict[str, Array]:
+    """Seeded draws from each name's prior, or uniform within its range."""
     columns = {}
-    for (name, (low, high)), unit in zip(sample["ranges"].items(), _draws(sample).T, strict=True):
-        if name in whole:
-            columns[name] = np.minimum(np.floor(low + unit * (high - low + 1)), high)
-        else:
+    for (name, given), unit in zip(sample["ranges"].items(), _draws(sample).T, strict=True):
+        if isinstance(given, Mapping):
+            columns[name] = priors.quantiles(given, parameters[name], unit)
+            continue
+        low, high = given
+        if parameters[name].type == "real":
             columns[name] = low + unit * (high - low)
+        else:
+            columns[name] = np.minimum(np.floor(low + unit * (high - low + 1)), high)
     return columns
 
 

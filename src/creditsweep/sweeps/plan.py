@@ -16,13 +16,18 @@ from creditsweep.sweeps.design import Factor
 from creditsweep.sweeps.problem import Problem, Slot
 from creditsweep.sweeps.registry import load_model, model_hash, modules_hash
 
+PRESET = "preset"  # the axis or the column of presets
+
 
 @dataclass(frozen=True)
 class Plan:
     """The keys of a config entry, resolved.
 
     `fixed` and `borrowers` hold every value that is not swept. `cases` holds whole columns, with
-    the labels under `case`. A derived parameter that is not set is NaN.
+    the labels under `case`. `tied` has the `values` of each parameter that moves `along` an axis of
+    the grid. Where the preset varies, its names are an axis or a column, the parameters in which
+    the presets differ are tied to it or are further columns, and `preset` is the first. A derived
+    parameter that is not set is NaN.
 
     A `wrapper` derives another model: it has the result's `kind`, the `module` and `options` that
     `Problem` uses, and as `entry` any keys of a sweep that it stands for.
@@ -38,6 +43,7 @@ class Plan:
     outputs: list[str]
     wrapper: Mapping[str, Any] = field(default_factory=dict)
     question: str = ""
+    tied: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as data that JSON can hold."""
@@ -68,7 +74,19 @@ class Plan:
     @property
     def calibration(self) -> Preset:
         """The preset that the sweep starts from."""
-        return next(p for p in load_model(self.reference).presets if p.name == self.preset)
+        return self.presets[0]
+
+    @cached_property
+    def presets(self) -> list[Preset]:
+        """The presets that any point starts from."""
+        declared = {preset.name: preset for preset in load_model(self.reference).presets}
+        return [declared[name] for name in dict.fromkeys(self.preset_labels or [self.preset])]
+
+    @property
+    def preset_labels(self) -> list[str]:
+        """The presets along an axis or the cases. A parameter called `preset` holds numbers."""
+        given = self.grid.get(PRESET, self.cases.get(PRESET))
+        return given if isinstance(given, list) and isinstance(given[0], str) else []
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -93,12 +111,19 @@ class Plan:
     @cached_property
     def factors(self) -> list[Factor]:
         """The swept values along each dimension."""
-        tables = {name: {name: design.axis_values(axis)} for name, axis in self.grid.items()}
+        text = [PRESET] if self.preset_labels else []
+        tables = {
+            name: {} if name in text else {name: design.axis_values(axis)}
+            for name, axis in self.grid.items()
+        }
+        for name, tie in self.tied.items():
+            tables[tie["along"]][name] = design.axis_values(tie["values"])
         if self.sample:
-            whole = [n for n in self.sample["ranges"] if self.slot(n).parameter.type != "real"]
-            tables["sample"] = design.sample_columns(self.sample, whole)
+            parameters = {name: self.slot(name).parameter for name in self.sample["ranges"]}
+            tables["sample"] = design.sample_columns(self.sample, parameters)
         if self.cases:
-            tables["case"] = {n: np.array(x, float) for n, x in self.cases.items() if n != "case"}
+            numeric = [name for name in self.cases if name not in ("case", *text)]
+            tables["case"] = {name: np.array(self.cases[name], float) for name in numeric}
         return [Factor(name, self.sizes[name], columns) for name, columns in tables.items()]
 
     def columns(self, positions: Array) -> dict[str, Array]:
@@ -107,7 +132,11 @@ class Plan:
 
     def slot(self, name: str) -> Slot:
         """What a name sets. A bare per-borrower name gives a slot without a borrower."""
-        return named_slots(self.model.parameters, tuple(self.borrowers))[name]
+        return self._slots[name]
+
+    @cached_property
+    def _slots(self) -> dict[str, Slot]:
+        return named_slots(self.model.parameters, tuple(self.borrowers))
 
     @property
     def source_hash(self) -> str:
