@@ -16,6 +16,7 @@ from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve
 from creditsweep.entries.values import check_values, free_ranges
 from creditsweep.storage.reuse import Earlier
+from creditsweep.sweeps.design import axis_values
 
 MODEL = """
 import creditsweep as cs
@@ -271,3 +272,9 @@ def test_objects_of_numpy_xarray_and_pandas_are_values(sweep):
 def test_a_bad_request_names_the_cure(sweep, keys, message):
     with pytest.raises(ConfigError, match=message):
         plan(**keys)
+
+
+@pytest.mark.parametrize(("start", "stop"), [(1e-3, 7.0), (3e20, 1e-30), (1.0, 1e15)])
+def test_a_log_axis_holds_its_values_as_they_print(start, stop):
+    found = axis_values({"start": start, "stop": stop, "num": 20_001, "log": True})
+    assert found.tolist() == [float(f"{x:.12g}") for x in np.geomspace(start, stop, 20_001)]

@@ -158,7 +158,11 @@ def _declared(plan: Plan) -> dict[str, Any]:
             name: {**attributes(slot.parameter), "long_name": slot.long_name}
             for name, slot in named_slots(plan.model.parameters, types).items()
         },
-        "outputs": {output.name: attributes(output) for output in plan.model.outputs},
+        "outputs": {
+            output.name: {**attributes(output), "dims": output.dims, "at_least": output.at_least}
+            for output in plan.model.outputs
+            if output.name in plan.outputs or "effect_of" not in output.attrs
+        },
     }
 
 

@@ -12,6 +12,8 @@ from creditsweep.modelling.model import Array, Parameter
 from creditsweep.sweeps import priors
 
 DIGITS = 12  # of computed axis values, so that `.sel(x=0.07)` finds them
+_POWERS = np.array([float(10**k) for k in range(23)])
+_CHUNK = 2**16
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,29 @@ def axis_values(axis: Mapping[str, Any] | Sequence[Any]) -> Array:
         return np.array(axis, float)
     start, stop, num = axis["start"], axis["stop"], axis["num"]
     if axis.get("log"):
-        values = np.fromiter(
-            (float(f"{x:.{DIGITS}g}") for x in np.geomspace(start, stop, num)), "f8"
-        )
+        values = np.linspace(np.log10(start), np.log10(stop), num)
+        for first in range(0, num, _CHUNK):
+            part = values[first : first + _CHUNK]
+            part[:] = _significant(np.power(10.0, part))
     else:
         scale = max(abs(start), abs(stop), 1e-280)
-        decimals = DIGITS - 1 - math.floor(math.log10(scale))
-        values = np.linspace(start, stop, num).round(decimals) + 0.0
+        values = np.linspace(start, stop, num)
+        values.round(DIGITS - 1 - math.floor(math.log10(scale)), out=values)
+        values += 0.0  # turns -0.0 into 0.0
     values[-1], values[0] = stop, start
     return values
+
+
+def _significant(values: Array) -> Array:
+    """Positive values, each as it reads when printed to `DIGITS` digits."""
+    shift = DIGITS - 1 - np.floor(np.log10(values)).astype(int)
+    up, down = (_POWERS[np.clip(sign * shift, 0, len(_POWERS) - 1)] for sign in (1, -1))
+    scaled = values * up / down
+    rounded = np.rint(scaled) / up * down
+    # Arithmetic cannot settle a near tie, nor use a power of ten that no float holds.
+    unsure = (np.abs(scaled % 1 - 0.5) < 1e-3) | (np.abs(shift) >= len(_POWERS))
+    rounded[unsure] = [float(f"{x:.{DIGITS}g}") for x in values[unsure]]
+    return rounded
 
 
 def sample_size(sample: Mapping[str, Any]) -> int:
