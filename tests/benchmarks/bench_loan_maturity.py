@@ -16,7 +16,7 @@ from benchmarks.harness import Measurement, cpu_seconds
 from creditsweep.dsge.pruning import Simulation
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.economy import point, solve_economy
-from creditsweep.models.loan_maturity.variables import COLUMN
+from creditsweep.models.loan_maturity.variables import UNKNOWN
 
 QUARTERS = 100_000
 IN_PERCENT = ("spread", "chargeoff")  # in the .mod file
@@ -62,7 +62,7 @@ def against_dynare():
     solving_rule, simulating_rule, _ = ours(point(**rule.values), shocks)
     symbols = list(theirs["symbols"])
     scale = [100 if symbol in IN_PERCENT else 1 for symbol in symbols]
-    error = np.abs(path[:, [COLUMN[s] for s in symbols]] * scale - theirs["path"]).max()
+    error = np.abs(path[:, [UNKNOWN[s] for s in symbols]] * scale - theirs["path"]).max()
     assert error < 1e-8, error
     yield Measurement(
         "speed-up of the steady state and third-order solution over Dynare's resol",
@@ -76,7 +76,7 @@ def against_dynare():
             f"speed-up of {QUARTERS:,} pruned quarters over Dynare's {name} simulation",
             theirs[name] / simulating,
             f"{simulating * 1e3:.1f} ms ({simulating_rule * 1e3:.1f} under the capital rule) "
-            f"against {theirs[name]:.2f} s for 39 variables"
+            f"against {theirs[name]:.2f} s for all variables"
             + (f"; largest difference {error:.1e}" if name == "pruned" else ""),
             at_least=target,
         )

@@ -22,9 +22,9 @@ def pdf(z):
     return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
 
 
-def errors(nxt, y, last, shocks, ss, c):
-    """The error of each equation, before expectations are taken."""
-    nxt, y, last, ss = map(named, (nxt, y, last, ss))
+def errors(nxt, y, last, shocks, ss, c, old=None):
+    """The error of each equation, before expectations. `old` is last quarter's steady state."""
+    nxt, y, last, ss, old = map(named, (nxt, y, last, ss, ss if old is None else old))
     eZ, eV = shocks
     ik, adj = y.I / last.K - c.delta, (1 - c.delta) / c.iota
     lowF, lowF1 = y.piF - y.sigF * pdf(y.zF), nxt.piF - nxt.sigF * pdf(nxt.zF)
@@ -35,6 +35,8 @@ def errors(nxt, y, last, shocks, ss, c):
     firms, banks = c.betaE * y.CE / nxt.CE, c.beta * y.C / nxt.C * y.hf * nxt.vn
     recovery = (1 - c.deltaF) * y.qo * lowF / last.cl
     risk = c.sigma_v * (c.rhoVZ * eZ + np.sqrt(1 - c.rhoVZ**2) * eV)
+    rule = c.psi_Y * (y.Y - ss.Y) / ss.Y - c.psi_pi * (y.piF - ss.piF)
+    coupon = 1 / c.beta - 1 + c.chi_R * (last.R - old.R) + c.chi_pi * (last.piF - old.piF)
     return np.array(
         [
             c.xi / ss.C + c.beta * y.R / nxt.C - 1 / y.C,
@@ -46,7 +48,7 @@ def errors(nxt, y, last, shocks, ss, c):
             1 / (1 - 2 * adj * ik) - y.q,
             y.q * (1 - c.delta + adj * ik * (ik + 2 * c.delta)) - y.qo,
             y.cl * y.K - y.B,
-            c.mu + 1 / c.beta - 1 + (1 - c.mu) * y.p - y.X,
+            c.mu + coupon + (1 - c.mu) * y.p - y.X,
             y.X * last.B / (y.qo * last.K) - 1 - y.sigF * y.zF,
             ndtr(y.zF) - y.piF,
             (1 - y.piF) * y.X + recovery - y.Rb,
@@ -71,7 +73,7 @@ def errors(nxt, y, last, shocks, ss, c):
             y.Ctot + y.I + c.deltaF * y.qo * lowF * last.K + c.deltaB * lowB * last.B - y.Y,
             1 + c.rhoZ * (last.Z - 1) + c.sigma_z * eZ - y.Z,
             c.sigFbar + c.rhoV * (last.sigF - c.sigFbar) + risk - y.sigF,
-            c.psibar + c.rho_psi * (last.psi - c.psibar) - c.psi_pi * (y.piF - ss.piF) - y.psi,
+            c.psibar + c.rho_psi * (last.psi - c.psibar) + rule - y.psi,
             4 * (nxt.X / y.p - y.R) - y.spread,
             4 * (1 - y.Rb / y.X) - y.chargeoff,
             y.p * y.B / (y.p * y.B - y.D / y.R) - y.lev,

@@ -1,18 +1,17 @@
 """The exact path of a dynamic system to a steady state, when there are no shocks.
 
 Newton's method works on the equations of all periods at once. Their Jacobian is block tridiagonal,
-and is solved by eliminating forwards in time and substituting backwards.
+and is solved by eliminating backwards in time and substituting forwards.
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
-from creditsweep.dsge.dynamic_system import NO_PRODUCTS, System
-from creditsweep.dsge.tape import Tape
-from creditsweep.dsge.taylor import expand
+from creditsweep.dsge.dynamic_system import System
 from creditsweep.modelling.model import Array
-from creditsweep.numerics.jit import kernel
 
 TOLERANCE = 1e-10  # on every equation in every period
+_ON_THE_WAY = 1e-2  # the same for a stride that only gives the next one its guess
 _MAX_NEWTON_STEPS = 12
 _MAX_ATTEMPTS = 40
 
@@ -37,6 +36,7 @@ def perfect_foresight(system: System, start: Array, steady: Array, parameters: A
             start + (1.0 - share) * (steady - start),
             steady,
             parameters + (1.0 - share) * (parameters[-1] - parameters),
+            TOLERANCE if share == 1.0 else _ON_THE_WAY,
         )
         if found is None:
             stride = (share - reached) / 2
@@ -49,7 +49,7 @@ def perfect_foresight(system: System, start: Array, steady: Array, parameters: A
 
 
 def _newton(
-    system: System, path: Array, start: Array, steady: Array, parameters: Array
+    system: System, path: Array, start: Array, steady: Array, parameters: Array, tolerance: float
 ) -> Array | None:
     """The solution near a guess, or None once the steps stop shrinking."""
     constants = np.tile(np.append(np.zeros(system.shocks), steady), (len(path), 1))
@@ -57,73 +57,47 @@ def _newton(
     for _ in range(_MAX_NEWTON_STEPS):
         whole = np.vstack((start, path, steady))
         inputs = np.hstack((whole[2:], path, whole[:-2], constants, parameters))
-        error, step = _newton_step(
-            system.tape, inputs, system.unit_moves, NO_PRODUCTS, system.forward, system.lagged
-        )
-        size = np.abs(step).max()
-        if error < TOLERANCE and np.isfinite(size):
+        errors, jacobians = map(np.array, zip(*map(system.linearise, inputs), strict=True))
+        if np.abs(errors).max() < tolerance:
             return path
+        try:
+            with np.errstate(all="ignore"):
+                step = _newton_step(system, errors, jacobians)
+        except np.linalg.LinAlgError:
+            break
+        size = np.abs(step).max()
         if not size < previous:
             break
         path, previous = path + step, size
     return None
 
 
-@kernel
-def _newton_step(
-    tape: Tape, inputs: Array, unit_moves: Array, no_products: Array, forward: Array, lagged: Array
-) -> tuple[float, Array]:
-    periods, n, leads = len(inputs), len(tape.outputs), len(forward)
-    # Period t's step is rules[t] @ (the next period's step in the forward variables, 1).
-    rules = np.zeros((periods, n, leads + 1))
-    rows = np.zeros((n, n + leads + 1))
-    largest = 0.0
+def _newton_step(system: System, errors: Array, jacobians: Array) -> Array:
+    """The change in every period that makes the linearised errors zero."""
+    forward, lagged = system.forward, system.lagged
+    edges = np.cumsum([len(forward), system.size, len(lagged)])
+    ahead, now, before, _ = np.split(jacobians, edges, axis=2)
+    # Each period's step, as a function of its links: the last period's step in the lagged
+    # variables, the next period's in the forward ones, and 1.
+    own = -np.linalg.solve(now, np.concatenate((before, ahead, errors[..., None]), axis=2))
+    return (own @ _links(own[:, lagged], own[:, forward]))[..., 0]
+
+
+def _links(lagged: Array, forward: Array) -> Array:
+    """Each period's links, (periods, links, 1), from how these two kinds of variable use them."""
+    periods, k, size = lagged.shape
+    # Backwards from the end: a period's links are rules[t] @ (its lagged ones, 1).
+    rules = np.zeros((periods, size, k + 1))
+    rules[:, :k, :k], rules[:, -1, -1] = np.eye(k), 1.0
+    identity = np.eye(size - k - 1)
+    for t in range(periods - 2, -1, -1):
+        following = forward[t + 1] @ rules[t + 1]
+        mixed = following[:, :k] @ lagged[t]
+        known = mixed @ rules[t]
+        known[:, -1] += following[:, -1]
+        rules[t, k:-1] = lapack.dgesv(identity - mixed[:, k:-1], known)[2]
+    links, state = np.empty((periods, size)), np.append(np.zeros(k), 1.0)
     for t in range(periods):
-        errors, jacobian = expand(tape, inputs[t], unit_moves, no_products)
-        for i in range(n):
-            largest = max(largest, abs(errors[i]))
-            for j in range(n):
-                rows[i, j] = jacobian[i, leads + j]
-            for j in range(leads):
-                rows[i, n + j] = -jacobian[i, j]
-            rows[i, n + leads] = -errors[i]
-            for k in range(len(lagged) if t > 0 else 0):
-                slope = jacobian[i, leads + n + k]
-                if slope != 0.0:
-                    for j in range(leads):
-                        rows[i, forward[j]] += slope * rules[t - 1, lagged[k], j]
-                    rows[i, n + leads] -= slope * rules[t - 1, lagged[k], leads]
-        _eliminate(rows, rules[t])
-    step = np.zeros((periods, n))
-    for t in range(periods - 1, -1, -1):
-        for i in range(n):
-            step[t, i] = rules[t, i, leads]
-            for j in range(leads if t + 1 < periods else 0):
-                step[t, i] += rules[t, i, j] * step[t + 1, forward[j]]
-    return largest, step
-
-
-@kernel
-def _eliminate(rows: Array, solution: Array) -> None:
-    """Solve the augmented system `rows` with partial pivoting, skipping its many zeros."""
-    n, width = rows.shape
-    for k in range(n):
-        pivot = k
-        for i in range(k + 1, n):
-            if abs(rows[i, k]) > abs(rows[pivot, k]):
-                pivot = i
-        for j in range(k, width):
-            rows[k, j], rows[pivot, j] = rows[pivot, j], rows[k, j]
-        for i in range(k + 1, n):
-            if rows[i, k] != 0.0:
-                factor = rows[i, k] / rows[k, k]
-                target, source = rows[i, k:], rows[k, k:]
-                for j in range(len(target)):
-                    target[j] -= factor * source[j]
-    for k in range(n - 1, -1, -1):
-        for i in range(k + 1, n):
-            if rows[k, i] != 0.0:
-                for j in range(width - n):
-                    rows[k, n + j] -= rows[k, i] * solution[i, j]
-        for j in range(width - n):
-            solution[k, j] = rows[k, n + j] / rows[k, k]
+        links[t] = rules[t] @ state
+        state[:k] = lagged[t] @ links[t]
+    return links[..., None]

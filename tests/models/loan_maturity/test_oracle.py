@@ -38,6 +38,9 @@ RANGES = {
     "risk_persistence": (0.6, 0.9),
     "risk_volatility": (0.005, 0.013),
     "shock_correlation": (-0.6, 0.6),
+    "coupon_rate_indexation": (0, 0.5),
+    "coupon_default_indexation": (0, 0.3),
+    "requirement_output_response": (0, 0.05),
 }
 SHOCKS = np.array([[1.0, 2.0], [-1.5, 1.0], [0.5, -0.5]])
 
@@ -108,7 +111,8 @@ def test_transition_solves_every_equation(values, output, quarters):
     np.testing.assert_array_equal(path[0], solved("steady_state", values))
     for t in range(1, len(path) - 1):
         c = by_symbol(values | {"capital_requirement": old + 0.02 * min(t / quarters, 1)})
-        errors = oracle.errors(path[t + 1], path[t], path[t - 1], (0, 0), end, c)
+        old = path[0] if t == 1 else end
+        errors = oracle.errors(path[t + 1], path[t], path[t - 1], (0, 0), end, c, old)
         assert np.abs(errors).max() < 1e-8
 
 

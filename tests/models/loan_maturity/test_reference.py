@@ -56,7 +56,7 @@ MOMENTS = (
     ("mean", "deposits", 1, "1.891 1.790 1.894 1.788"),
     ("mean", "bank_default", 100, "0.153 0.008 0.128 0.004"),
     ("mean", "firm_leverage", 1, "0.380 0.379 0.376 0.375"),
-    ("mean", "firm_default", 100, "0.495 0.492 0.499 0.494"),
+    ("mean", "firm_default_polynomial", 100, "0.495 0.492 0.499 0.494"),
     ("std", "gdp", 100, "1.366 1.335 1.356 1.335"),
     ("std", "investment", 100, "5.641 5.162 5.443 5.188"),
     ("std", "household_consumption", 100, "0.769 0.755 0.762 0.756"),

@@ -85,10 +85,10 @@ def everything():
     "parameter", [p for p in MODEL.parameters if p.name != "domain_tolerance"], ids=lambda p: p.name
 )
 def test_every_parameter_reaches_the_solver(everything, parameter):
-    value = {"seed": 1, "simulation_length": 2001}.get(parameter.name)
+    value = {"seed": 1, "simulation_length": 2001}.get(parameter.name, parameter.type == "switch")
     value = value or (parameter.default - 1 if parameter.type == "integer" else None)
     value = value or 0.999 * parameter.default or 0.1
-    transition = parameter.name in ("requirement_rise", "phase_in")
+    transition = parameter.name in ("requirement_rise", "phase_in") or parameter.type == "switch"
     outputs = ["phased_rise_path"] if transition else WITHOUT_TRANSITIONS
     result = solve(outputs, preset="macroprudential", **{parameter.name: value})
     assert result.status == 0

@@ -1,17 +1,22 @@
-"""Banking crises in a simulation: their dates, their frequency and the average path around them."""
+"""Banking crises in a simulation: their dates, their frequency and the average path around them.
+
+The threshold rests on a standard deviation that a few quarters dominate, and most of the error of
+a crisis statistic comes from it. So each sample of the jackknife sets its own threshold and dates
+its own crises. Arrays have these samples along their last axis, in the order of `leaving_out`.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from creditsweep.dsge.perturbation import Solution
 from creditsweep.modelling.model import Array
-from creditsweep.models.loan_maturity.declaration import CRISIS_WINDOW
+from creditsweep.models.loan_maturity.declaration import CRISIS_WINDOW, MODEL
 from creditsweep.models.loan_maturity.economy import point, solve_economy
-from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, Run, stretches
-from creditsweep.models.loan_maturity.moments import Sample, jackknife, summarise
-from creditsweep.models.loan_maturity.variables import COLUMN, VARIABLES
+from creditsweep.models.loan_maturity.history import BATCHES, MARGIN, Stretch, batch_edges, series
+from creditsweep.models.loan_maturity.moments import jackknife, leaving_out, varying
+from creditsweep.models.loan_maturity.variables import VARIABLES
+from creditsweep.numerics.jit import kernel
 
 _SAME_EPISODE = 20  # the quarters after a crisis in which no other is counted (footnote 32)
 
@@ -19,46 +24,81 @@ _SAME_EPISODE = 20  # the quarters after a crisis in which no other is counted (
 class Crises(NamedTuple):
     """The quarters in which bank default rises above a threshold."""
 
-    threshold: float
-    dates: Array
+    thresholds: Array
+    dates: Array  # those of any sample
+    counted: Array  # (dates, samples): whether a date is a crisis of that sample
+    quarters: Array  # in each sample
+
+    def frequency(self) -> tuple[Array, Array]:
+        """Crises per year, and the standard error."""
+        return jackknife(4 * self.counted.sum(axis=0) / self.quarters)
 
 
-def own_crises(sample: Sample, cutoff: float) -> Crises:
+def own_crises(bank_default: Array, cutoff: float) -> Crises:
     """Where bank default is more than `cutoff` standard deviations above its mean."""
-    i = COLUMN["Phi_zB"]
-    threshold = sample.moments["mean"][i] + cutoff * sample.moments["unfiltered_std"][i]
-    dates = crisis_dates(sample.bank_default, threshold if sample.varies[i] else np.inf)
-    return Crises(threshold, dates)
+    edges, centre = batch_edges(len(bank_default)), bank_default.mean()
+    gaps = (batch - centre for batch in np.split(bank_default, edges[1:-1]))
+    sums = np.array([(gap.sum(), (gap * gap).sum()) for gap in gaps]).T
+    mean, square = leaving_out(sums) / leaving_out(np.diff(edges))
+    return crises_above(bank_default, centre + mean + cutoff * np.sqrt(np.abs(square - mean**2)))
 
 
-@lru_cache(maxsize=32)
-def baseline_crises(seed: int, length: int, cutoff: float) -> Crises:
-    """The crises of the paper's baseline economy at third order, under the same draws."""
-    run = Run(seed, length, tolerance=1.0)
-    return own_crises(summarise(solve_economy(point()), run, filtered=False), cutoff)
+def crises_above(bank_default: Array, thresholds: Array) -> Crises:
+    """The quarters above each threshold, without those that belong to an earlier episode."""
+    edges = batch_edges(len(bank_default))
+    varies = varying(bank_default.min(), bank_default.max())
+    high = np.flatnonzero(bank_default > (thresholds.min() if varies else np.inf))
+    counted = np.zeros((len(high), len(thresholds)), bool)
+    _mark_first_quarters(high, bank_default[high], thresholds, counted)
+    counted[:, 1:] &= edges[1:].searchsorted(high, "right")[:, None] != np.arange(BATCHES)
+    kept = counted.any(axis=1)
+    return Crises(thresholds, high[kept], counted[kept], leaving_out(np.diff(edges)))
 
 
-def crisis_dates(bank_default: Array, threshold: float) -> Array:
-    """The quarters above the threshold, without those that belong to an earlier episode."""
-    dates: list[int] = []
-    for quarter in np.flatnonzero(bank_default > threshold).tolist():
-        if not dates or quarter > dates[-1] + _SAME_EPISODE:
-            dates.append(quarter)
-    return np.array(dates, dtype=int)
+@kernel
+def _mark_first_quarters(quarters: Array, rates: Array, thresholds: Array, first: Array) -> None:
+    for sample in range(len(thresholds)):
+        free = 0  # the first quarter in which a new episode can begin
+        for i in range(len(quarters)):
+            if quarters[i] >= free and rates[i] > thresholds[sample]:
+                first[i, sample] = True
+                free = quarters[i] + _SAME_EPISODE + 1
 
 
-def frequency(dates: Array, length: int) -> tuple[Array, Array]:
-    """Crises per year, and the standard error."""
-    edges = length * np.arange(BATCHES + 1) // BATCHES
-    return jackknife(lambda rate: 4 * rate, np.diff(dates.searchsorted(edges)), np.diff(edges))
+def crises_of(c: np.void) -> Crises:
+    """An economy's own crises, from a simulation of its bank default alone."""
+    return _crises_of(c.item())
 
 
-def average_paths(solution: Solution, run: Run, datings: list[Array]) -> list[Array]:
-    """For each list of dates, the mean path around them, (quarters, variables); NaN if empty."""
-    totals = np.zeros((len(datings), len(CRISIS_WINDOW), len(VARIABLES)))
-    window = MARGIN + np.array(CRISIS_WINDOW)
-    for _, start, stop, path, _ in stretches(solution, run):
-        for total, dates in zip(totals, datings, strict=True):
-            inside = dates[slice(*dates.searchsorted((start, stop)))]
-            total += path[inside[:, None] - start + window].sum(axis=0)
-    return [total / (len(dates) or np.nan) for total, dates in zip(totals, datings, strict=True)]
+def baseline_crises(c: np.void) -> Crises:
+    """The crises of the paper's baseline economy at third order, under the draws of `c`."""
+    return crises_of(
+        point(seed=c["seed"], simulation_length=c["length"], crisis_cutoff=c["cutoff"])
+    )
+
+
+@lru_cache(maxsize=8)
+def _crises_of(values: tuple[float, ...]) -> Crises:
+    c = np.array([values], MODEL.record_type())[0]
+    bank_default = series(solve_economy(c), "Phi_zB", int(c["seed"]), int(c["length"]))
+    return own_crises(bank_default, c["cutoff"])
+
+
+class AveragePath:
+    """The mean of a simulation around some crises."""
+
+    def __init__(self, crises: Crises) -> None:
+        self._crises = crises
+        self._totals = np.zeros((len(CRISIS_WINDOW), len(VARIABLES), BATCHES + 1))
+
+    def add(self, stretch: Stretch) -> None:
+        """Take in the next stretch."""
+        inside = slice(*self._crises.dates.searchsorted((stretch.start, stretch.stop)))
+        rows = np.array(CRISIS_WINDOW)[:, None] + self._crises.dates[inside]
+        windows = stretch.path[rows + MARGIN - stretch.start]
+        self._totals += windows.swapaxes(1, 2) @ self._crises.counted[inside].astype(float)
+
+    def levels(self) -> Array:
+        """(quarters, variables, samples); NaN for a sample without a crisis."""
+        counts = self._crises.counted.sum(axis=0)
+        return self._totals / np.where(counts, counts, np.nan)

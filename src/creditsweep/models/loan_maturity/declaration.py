@@ -7,6 +7,7 @@ from creditsweep.models.loan_maturity.variables import VARIABLES
 
 LAGS = range(4)
 CRISIS_WINDOW = range(-10, 21)
+TRUSTED = 2.0  # the most `order_disagreement` at which bank default is read as a level
 
 _DIMENSIONS = (
     Dimension(
@@ -44,6 +45,11 @@ _FAILURES = (
         "requirement, or no path to it was found.",
     ),
     Status("no_convergence", "The residual is above 1e-8."),
+    Status(
+        "inaccurate",
+        "The stochastic steady state was needed, and there the polynomial for assets over equity "
+        "is more than 10% from their definition.",
+    ),
 )
 
 
@@ -53,12 +59,13 @@ def _cost(setup: Setup) -> Cost:
 
     simulated = wanted(outputs.UNFILTERED, outputs.FILTERED, outputs.CRISIS_PATHS)
     length = int(setup.values["simulation_length"]) * simulated
-    per_quarter = 4.5e-7 + 2.5e-7 * wanted(outputs.FILTERED) + 4e-7 * wanted(outputs.CRISIS_PATHS)
+    per_quarter = 4.5e-7 + 1.5e-7 * wanted(outputs.FILTERED) + 2e-7 * wanted(outputs.OWN_CRISES)
     transitions = sum(wanted((output,)) for output in outputs.TRANSITIONS)
+    foresight = transitions * (not setup.values["transition_under_risk"])
     return Cost(
-        seconds_per_point=0.002 + length * per_quarter + 0.15 * transitions,
+        seconds_per_point=0.002 + length * per_quarter + 0.01 * transitions + 0.14 * foresight,
         megabytes_per_thread=40 + 2e-5 * length,
-        threaded=simulated or transitions > 0,  # the perturbation alone is mostly small numpy calls
+        threaded=simulated or foresight > 0,  # the perturbation alone is mostly small numpy calls
     )
 
 
@@ -75,7 +82,7 @@ MODEL = Model(
     outputs=outputs.OUTPUTS,
     failures=_FAILURES,
     residual=(
-        "largest term, up to the order of the solution, in the expected error of any of the 39 "
+        "largest term, up to the order of the solution, in the expected error of any of the 40 "
         "equations, at the steady state and with every state 0.01 away from it"
     ),
     headline=(
@@ -88,4 +95,15 @@ MODEL = Model(
     cost=_cost,
     figures="creditsweep.models.loan_maturity.figures",
     published="creditsweep.models.loan_maturity.published",
+    limitations=(
+        "This is the 2020 working paper. The abstract of the 2023 journal version reverses its "
+        "conclusion on Basel III, and has output and welfare rise in the long run.",
+        "The solution is a polynomial around the steady state. Where order_disagreement is above "
+        f"{TRUSTED:g}, its level of bank default and its crises are not to be trusted.",
+        "The most fragile economies leave the model's domain, so they are among the points "
+        "without a result.",
+        "Welfare is utility at the means. It ignores the cost of fluctuations and of crises.",
+        "The cost of raising the requirement depends on the method and on the starting point, by "
+        "a factor of more than two.",
+    ),
 )

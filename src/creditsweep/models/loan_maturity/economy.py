@@ -13,15 +13,36 @@ from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.equations import SYSTEM
 from creditsweep.models.loan_maturity.steady_state import steady_state
-from creditsweep.models.loan_maturity.variables import COLUMN, POSITIVE, UNKNOWNS, VARIABLES
+from creditsweep.models.loan_maturity.variables import (
+    COLUMN,
+    POSITIVE,
+    PROBABILITIES,
+    UNKNOWN,
+    UNKNOWNS,
+    VARIABLES,
+)
 from creditsweep.numerics.jit import kernel
 
-_FLOORS = np.array([0.0 if v.symbol in POSITIVE else -math.inf for v in UNKNOWNS])
-_UNKNOWNS = len(UNKNOWNS)
+_FLOORS = np.array([0.0 if v.symbol in POSITIVE else -math.inf for v in VARIABLES])
+_IDENTITY_GAP = 0.1  # the share by which assets over equity may miss their definition, at rest
+
+
+def _row(symbol: str) -> Array:
+    if symbol == "RL":
+        return _row("R") + _row("spread") / 4
+    return np.eye(len(UNKNOWNS))[UNKNOWN[PROBABILITIES.get(symbol, symbol)]]
+
+
+# From the unknowns to all the variables, with its threshold in the place of each probability.
+READOUT = np.array([_row(variable.symbol) for variable in VARIABLES])
 
 
 class LeftDomain(ArithmeticError):
     """A quantity or a price on a path is not positive."""
+
+
+class Inaccurate(ArithmeticError):
+    """The polynomial breaks one of the model's identities at the stochastic steady state."""
 
 
 def point(**values: Any) -> np.void:
@@ -50,37 +71,47 @@ def simulate(shocks: ArrayLike, **values: Any) -> dict[str, Array]:
     in a sweep raises an `ArithmeticError`.
     """
     c = point(**values)
-    unknowns = Simulation(solve_economy(c)).advance(np.asarray(shocks))
-    path = np.empty((len(unknowns), len(VARIABLES)))
-    if (outside := fill(path, unknowns)) > c["tolerance"] * len(path):
+    path = Simulation(solve_economy(c), readout=READOUT).advance(np.asarray(shocks))
+    if (outside := finish(path)) > c["tolerance"] * len(path):
         raise LeftDomain(f"{outside} of {len(path)} quarters are outside the model's domain.")
     return {variable.name: series for variable, series in zip(VARIABLES, path.T, strict=True)}
 
 
+def settle(simulation: Simulation) -> Array:
+    """Move to the stochastic steady state, and return the unknowns there. Raises `Inaccurate`.
+
+    Bank equity is a small difference of large numbers, so leverage is the first to go wrong.
+    """
+    rest = simulation.settle()
+    lev, p, bl, R = (rest[UNKNOWN[symbol]] for symbol in ("lev", "p", "bl", "R"))
+    if not abs(lev * (1 - bl / (R * p)) - 1) <= _IDENTITY_GAP:
+        raise Inaccurate
+    return rest
+
+
 def complete(unknowns: Array) -> Array:
     """A path of all the variables, from one of the unknowns. Raises `LeftDomain`."""
-    path = np.empty((len(unknowns), len(VARIABLES)))
-    if fill(path, unknowns):
+    with np.errstate(invalid="ignore"):
+        path = unknowns @ READOUT.T
+    if finish(path):
         raise LeftDomain
     return path
 
 
-def fill(path: Array, unknowns: Array) -> int:
-    """Write all the variables into `path`, and count the quarters outside the model's domain."""
-    outside = _copy_and_count(unknowns, _FLOORS, path)
-    path[:, COLUMN["Phi_zB"]] = ndtr(path[:, COLUMN["zB"]])
-    path[:, COLUMN["RL"]] = path[:, COLUMN["R"]] + path[:, COLUMN["spread"]] / 4
+def finish(path: Array) -> int:
+    """Give a path of `READOUT` its probabilities, and count its quarters outside the domain."""
+    outside = _count_outside(path, _FLOORS)
+    for symbol in PROBABILITIES:
+        ndtr(path[:, COLUMN[symbol]], out=path[:, COLUMN[symbol]])
     return outside
 
 
 @kernel
-def _copy_and_count(unknowns: Array, floors: Array, path: Array) -> int:
+def _count_outside(path: Array, floors: Array) -> int:
     outside = 0
-    for t in range(len(unknowns)):
+    for t in range(len(path)):
         inside = 0
-        for i in range(_UNKNOWNS):
-            value = unknowns[t, i]
-            path[t, i] = value
-            inside += (floors[i] < value) & (value < math.inf)
-        outside += inside < _UNKNOWNS
+        for i in range(len(floors)):
+            inside += (floors[i] < path[t, i]) & (path[t, i] < math.inf)
+        outside += inside < len(floors)
     return outside

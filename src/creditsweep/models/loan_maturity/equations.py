@@ -1,4 +1,4 @@
-"""The model's 39 equations. Every derivative, at every order, comes from this one statement.
+"""The model's 40 equations. Every derivative, at every order, comes from this one statement.
 
 Numbers in brackets are the paper's equations; docs/models/loan_maturity.md lists where these depart
 from the printed ones. `y` is today, `last` the quarter before and `nxt` the next one, and an
@@ -6,8 +6,9 @@ equation with `nxt` in it holds in expectation. `ss` is the deterministic steady
 """
 
 from collections.abc import Iterator
+from functools import cache
 
-from creditsweep.dsge.dynamic_system import Equation, Names, Symbols, record
+from creditsweep.dsge.dynamic_system import Equation, Names, Symbols, System, record
 from creditsweep.dsge.tape import Term, normal_cdf, normal_pdf
 from creditsweep.models.loan_maturity.parameters import PARAMETERS
 from creditsweep.models.loan_maturity.variables import UNKNOWNS
@@ -27,11 +28,12 @@ def _households_and_technology(s: Symbols) -> Iterator[Equation]:
 
 
 def _firms(s: Symbols) -> Iterator[Equation]:
-    nxt, y, last, c = s.ahead, s.now, s.before, s.parameters
-    coupon = 1 / c.beta - 1
+    nxt, y, last, ss, c = s.ahead, s.now, s.before, s.steady, s.parameters
+    indexed = c.chi_R * (y.R - ss.R) + c.chi_pi * (y.piF - ss.piF)  # Sections 5.3 and 5.5
+    yield y.coupon, 1 / c.beta - 1 + indexed
     recovery = (1 - c.deltaF) * y.qo * _failed_capital(y) / last.cl
     yield y.cl, y.B / y.K
-    yield y.X, c.mu + coupon + (1 - c.mu) * y.p  # (15)
+    yield y.X, c.mu + last.coupon + (1 - c.mu) * y.p  # (15)
     yield y.zF, (y.X * last.cl / y.qo - 1) / y.sigF  # (19)
     yield y.piF, normal_cdf(y.zF)  # (20)
     yield y.Rb, (1 - y.piF) * y.X + recovery  # (24), (25)
@@ -71,12 +73,16 @@ def _goods_market(s: Symbols) -> Iterator[Equation]:
 
 
 def _driving_processes(s: Symbols) -> Iterator[Equation]:
-    y, last, e, ss, c = s.now, s.before, s.shocks, s.steady, s.parameters
+    y, last, e, c = s.now, s.before, s.shocks, s.parameters
     yield y.Z, 1 - c.rhoZ + c.rhoZ * last.Z + c.sigma_z * e.eZ  # (37)
     risk_shock = c.rhoVZ * e.eZ + (1 - c.rhoVZ**2) ** 0.5 * e.eV
     yield y.sigF, (1 - c.rhoV) * c.sigFbar + c.rhoV * last.sigF + c.sigma_v * risk_shock  # (38)
-    relief = c.psi_pi * (y.piF - ss.piF)
-    yield y.psi, (1 - c.rho_psi) * c.psibar + c.rho_psi * last.psi - relief  # (40)
+
+
+def _requirement(s: Symbols, target: Term) -> Equation:
+    y, last, ss, c = s.now, s.before, s.steady, s.parameters
+    response = c.psi_Y * (y.Y / ss.Y - 1) - c.psi_pi * (y.piF - ss.piF)
+    return y.psi, (1 - c.rho_psi) * target + c.rho_psi * last.psi + response  # (40)
 
 
 def _reporting(s: Symbols) -> Iterator[Equation]:
@@ -125,9 +131,27 @@ _BLOCKS = (
     _reporting,
 )
 
-SYSTEM = record(
-    lambda s: [equation for block in _BLOCKS for equation in block(s)],
-    variables=[variable.symbol for variable in UNKNOWNS],
-    shocks=["eZ", "eV"],
-    parameters=[parameter.symbol for parameter in PARAMETERS],
-)
+_PARAMETERS = [parameter.symbol for parameter in PARAMETERS]
+_SHOCKS = ["eZ", "eV"]
+
+
+def _equations(s: Symbols, target: Term) -> list[Equation]:
+    return [*(equation for block in _BLOCKS for equation in block(s)), _requirement(s, target)]
+
+
+SYSTEM = record(lambda s: _equations(s, s.parameters.psibar), UNKNOWNS, _SHOCKS, _PARAMETERS)
+
+
+@cache
+def phased_system() -> System:
+    """The model with one more unknown and one more parameter, each the last of its kind.
+
+    `pending` is the part of the requirement that is not yet due, and `decay` the share of it that
+    is left after a quarter.
+    """
+
+    def equations(s: Symbols) -> list[Equation]:
+        pending, c = s.now.pending, s.parameters
+        return [*_equations(s, c.psibar - pending), (pending, c.decay * s.before.pending)]
+
+    return record(equations, [*UNKNOWNS, "pending"], _SHOCKS, [*_PARAMETERS, "decay"])

@@ -240,6 +240,7 @@ SWEEP_FIGURES = (
             "values of the longest axis.",
             partial(_sweep_paths, output.name),
         )
-        for output in outputs.RESPONSES + outputs.CRISIS_PATHS + outputs.TRANSITIONS
+        for output in outputs.OUTPUTS
+        if output.name in _PANELS
     ),
 )

@@ -33,6 +33,10 @@ _ECONOMY = (
     ),
     Parameter("investment_flexibility", "iota", 0.5, "inverse capital adjustment cost", above=0),
     Parameter("repayment_rate", "mu", 0.05, "principal repaid per quarter", **_POSITIVE_SHARE),
+    Parameter("coupon_rate_indexation", "chi_R", 0.0, "rise in coupons per unit of deposit rate"),
+    Parameter(
+        "coupon_default_indexation", "chi_pi", 0.0, "rise in coupons per unit of firm default"
+    ),
     Parameter("firm_dispersion", "sigFbar", 0.23, "s.d. of a firm's own shock", **_POSITIVE_SHARE),
     Parameter("firm_default_cost", "deltaF", 0.3, "assets lost in a firm's default", **_SHARE),
     Parameter("bank_dispersion", "sigB", 0.0452, "s.d. of a bank's own shock", **_POSITIVE_SHARE),
@@ -47,6 +51,9 @@ _ECONOMY = (
         "requirement_persistence", "rho_psi", 0.0, "persistence of the requirement", **_STATIONARY
     ),
     Parameter("requirement_response", "psi_pi", 0.0, "cut in requirement per unit of firm default"),
+    Parameter(
+        "requirement_output_response", "psi_Y", 0.0, "rise in requirement per unit of output gap"
+    ),
     Parameter("tfp_persistence", "rhoZ", 0.95, "quarterly persistence of TFP", **_STATIONARY),
     Parameter("tfp_volatility", "sigma_z", 0.007, "quarterly s.d. of TFP shocks", **_SMALL_SHARE),
     Parameter("risk_persistence", "rhoV", 0.88, "quarterly persistence of risk", **_STATIONARY),
@@ -116,6 +123,22 @@ _EXPERIMENTS = (
         at_least=1,
         at_most=100,
         **_QUARTERS,
+    ),
+    Parameter(
+        "transition_under_risk",
+        "under_risk",
+        0,
+        "whether transitions allow for risk, by perturbation",
+        type="switch",
+        ours=True,
+    ),
+    Parameter(
+        "stochastic_start",
+        "stochastic_start",
+        0,
+        "whether transitions start at the stochastic steady state",
+        type="switch",
+        ours=True,
     ),
 )
 

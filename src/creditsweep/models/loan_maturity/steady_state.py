@@ -15,7 +15,7 @@ from creditsweep.models.loan_maturity.variables import UNKNOWNS
 from creditsweep.numerics.jit import kernel
 from creditsweep.numerics.roots import root_finder
 
-_RECORD = np.dtype([(variable.symbol, "f8") for variable in UNKNOWNS])
+_RECORD = np.dtype([(symbol, "f8") for symbol in UNKNOWNS])
 _FAR_TAIL = -37.0  # where the normal density is about to underflow
 _FIRM_SCAN = (-12.0, 4.0, 160)  # the standardised thresholds searched, and the number of steps
 _MAX_ROUNDS = 200
@@ -141,6 +141,7 @@ def _solve(c: Any, y: Any) -> bool:
     y.R = (1.0 - c.xi) / c.beta
     y.Z = y.q = y.hf = y.vn = 1.0
     y.qo, y.sigF, y.psi = 1.0 - c.delta, c.sigFbar, c.psibar
+    y.coupon = 1.0 / c.beta - 1.0
     y.cl = y.qo * (1.0 + y.sigF * y.zF) / y.X
     y.piF = _cdf(y.zF)
     y.dRb = slope * y.X / y.cl

@@ -15,8 +15,8 @@ class Variable(NamedTuple):
     treatment: str = LEVEL
 
 
-# The logged ones come first, so that they are one slice of a path.
-UNKNOWNS = (
+# The logged ones come first and then the other filtered ones, so that each is a slice of a path.
+VARIABLES = (
     Variable("gdp", "Y", "GDP", LOG_CYCLE),
     Variable("capital", "K", "capital stock", LOG_CYCLE),
     Variable("labour", "L", "hours worked", LOG_CYCLE),
@@ -40,7 +40,7 @@ UNKNOWNS = (
     Variable("loan_price_slope", "dp", "slope of the loan price in a firm's leverage"),
     Variable("performing_loan_value", "X", "value of a performing loan"),
     Variable("firm_default_threshold", "zF", "standardised shock at which a firm defaults"),
-    Variable("firm_default", "piF", "firm default per quarter"),
+    Variable("firm_default", "Phi_zF", "firm default per quarter"),
     Variable("loan_payoff", "Rb", "payoff of the loan book per unit"),
     Variable("loan_payoff_slope", "dRb", "slope of that payoff in a firm's leverage"),
     Variable("bank_leverage", "bl", "deposits over loans"),
@@ -56,21 +56,24 @@ UNKNOWNS = (
     Variable("charge_offs", "chargeoff", "charge-offs per year"),
     Variable("assets_to_equity", "lev", "bank assets over equity"),
     Variable("walras_residual", "walras", "error in the household budget, which is not imposed"),
-)
-
-# These two are computed from a path of the others.
-VARIABLES = (
-    *UNKNOWNS,
     Variable("bank_default", "Phi_zB", "bank default per quarter"),
     Variable("lending_rate", "RL", "gross lending rate per quarter"),
+    Variable("firm_default_polynomial", "piF", "firm default per quarter, Taylor polynomial"),
 )
+
+# Each of these is the normal distribution function of a threshold, and so always a probability.
+PROBABILITIES = {"Phi_zF": "zF", "Phi_zB": "zB"}
+# What the equations solve for, and the position of each. The rest is computed from these.
+UNKNOWNS = (*(v.symbol for v in VARIABLES if v.symbol not in (*PROBABILITIES, "RL")), "coupon")
+UNKNOWN = {symbol: i for i, symbol in enumerate(UNKNOWNS)}
 
 COLUMN = {variable.symbol: i for i, variable in enumerate(VARIABLES)}
 LOGGED = slice(sum(variable.treatment == LOG_CYCLE for variable in VARIABLES))
+FILTERED = slice(sum(variable.treatment != LEVEL for variable in VARIABLES))
 
 # The model's domain. The Taylor polynomials of probabilities are known to stray, and are left out.
 POSITIVE = (
-    *(v.symbol for v in UNKNOWNS if v.treatment == LOG_CYCLE),
+    *(v.symbol for v in VARIABLES if v.treatment == LOG_CYCLE),
     "q",
     "qo",
     "R",
