@@ -83,6 +83,11 @@ class Term:
             digits += 1
         return [self.value(x if abs(x) > wording.noise(xs) else 0, digits) for x in xs]
 
+    def between(self, first: float, last: float) -> str:
+        """Such as "from 8% to 12%", or "from 94 to 84 billion USD"."""
+        start, end = self.values(first, last)
+        return f"from {start.partition(' ')[0]} to {end}"
+
     def setting(self, x: Any) -> str:
         """A value that the user chose, in full."""
         return self.value(x, _SETTING_DIGITS)
@@ -92,10 +97,11 @@ class Term:
         if "symbol" not in self.attrs and self.name in ("case", "sample", "preset"):
             label = self.setting(x) if isinstance(x, str) else x
             return f"{self.name.replace('sample', 'draw')} {label}"
-        return f"{self.the} at {self.setting(x)}"
+        return f"{self.the} {'set to' if self.is_switch else 'at'} {self.setting(x)}"
 
     def _agreeing(self, verb: str) -> str:
-        return _IRREGULAR.get(verb, verb.removesuffix("s")) if wording.is_plural(self.words) else verb
+        plural = _IRREGULAR.get(verb, verb.removesuffix("s"))
+        return plural if wording.is_plural(self.words) else verb
 
 
 def counted(count: int, total: int, noun: str) -> str:

@@ -72,7 +72,7 @@ def moving(parameter: Term, before: float | str, after: float | str) -> str:
     return f"{verb} {parameter.the} from {parameter.setting(before)} to {parameter.setting(after)}"
 
 
-def by(term: Term, change: Array, floor: float) -> str:
+def by(term: Term, change: Array, floor: float, is_relative: bool = False) -> str:
     """Such as "lowers lending by a median 2.2% (5% to 95%: 1.3% to 3%)", or without the band."""
     low, median, high = (x if abs(x) > floor else 0 for x in quantiles(change))
     if is_nil(change, floor):
@@ -80,16 +80,19 @@ def by(term: Term, change: Array, floor: float) -> str:
     is_signed = low < 0 < high or not median
     verb = "changes" if is_signed else "raises" if median > 0 else "lowers"
     ends = (low, high) if is_signed else sorted((abs(low), abs(high)))
-    size = term.value(median if is_signed else abs(median), change=True, sign=is_signed)
+    size = term.value(median if is_signed else abs(median), change=not is_relative, sign=is_signed)
     if is_constant(change):
         return f"{verb} {term.the} by {size}"
-    first, last = (term.value(x, change=True, sign=is_signed) for x in ends)
-    return f"{verb} {term.the} by a median {size} {_band(first, last, units(term, True))}"
+    first, last = (term.value(x, change=not is_relative, sign=is_signed) for x in ends)
+    return (
+        f"{verb} {term.the} by a median {size} {_band(first, last, units(term, not is_relative))}"
+    )
 
 
-def typical(term: Term, draws: Array) -> str:
-    """A value, or the median and the band of some draws."""
-    low, median, high = term.values(*quantiles(draws))
+def typical(term: Term, draws: Array, others: Array | None = None) -> str:
+    """A value, or the median and the band of some draws, in digits that tell it from others."""
+    apart = () if others is None else (np.nanmin(others), np.nanmax(others))
+    low, median, high, *_ = term.values(*quantiles(draws), *apart)
     return median if is_constant(draws) else f"a median {median} {_band(low, high, units(term))}"
 
 
@@ -156,10 +159,9 @@ def _moves(values: Array) -> bool:
 
 
 def _from_to(term: Term, before: float, after: float, floor: float) -> str:
-    first, last = term.values(before, after)
     if before - floor <= after <= before + floor:
-        return f"leaves {term.the} at {first}"
-    return f"{'raises' if after > before else 'lowers'} {term.the} from {first} to {last}"
+        return f"leaves {term.the} at {term.value(before if abs(before) > floor else 0)}"
+    return f"{'raises' if after > before else 'lowers'} {term.the} {term.between(before, after)}"
 
 
 def _on_the_way(term: Term, axis: Term, settings: Array, curve: Array, floor: float) -> list[str]:

@@ -63,7 +63,10 @@ def effect(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | N
     if is_relative and before is None and not _is_positive(subject, of):
         output = output.called(f"size of {Term(of, output.attrs).the}")
     action, told = _action(subject, term, held)
-    text = f"{action} {by(output, change, floor)}"
+    if "case" in axes(subject, term):
+        case = subject.named("case").set_to(subject.setting("case", held))
+        action, told = f"in {case}, {action}", [*told, "case"]
+    text = f"{action} {by(output, change, floor, is_relative)}"
     if before is not None and not is_relative:
         text += _in_context(subject, output, before, change, floor)
     if subject.has_draws:
@@ -105,8 +108,7 @@ def _in_context(subject: Subject, output: Term, before: Array, change: Array, fl
     if subject.has_draws:
         return text
     plain = Term(output.name, {key: x for key, x in output.attrs.items() if key != "effect"})
-    first, last = plain.values(before[0], before[0] + change[0])
-    return f"{text}, from {first} to {last}"
+    return f"{text}, {plain.between(before[0], before[0] + change[0])}"
 
 
 def _action(subject: Subject, term: Term, held: Mapping[str, int]) -> tuple[str, list[str]]:

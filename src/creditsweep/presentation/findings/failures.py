@@ -18,10 +18,13 @@ def failures(subject: Subject, counts: list[Tally]) -> Finding:
     if not (reasons := [tally for tally in counts if tally.name != "ok"]):
         return Finding(f"{counted(total, total, 'points')} have a result")
     failed = sum(tally.points for tally in reasons)
-    text = counted(failed, total, "points") + f" ({share(failed / total)})" * (failed < total)
-    text += f" {'has' if failed == 1 else 'have'} no result"
-    if failed < total and (where := _where(subject)):
-        text += f", {'only ' * (failed > 1)}with {where}"
+    if failed == total:
+        text = f"none of the {total:,} points has a" if total > 1 else "the point has no"
+        text += " result"
+    else:
+        text = f"{counted(failed, total, 'points')} ({share(failed / total)})"
+        text += f" {'has' if failed == 1 else 'have'} no result"
+        text += f", {'only ' * (failed > 1)}with {where}" if (where := _where(subject)) else ""
     told = [
         f"{tally.name}{f' at {tally.points:,}' * (len(reasons) > 1)}"
         + f" ({tally.meaning.rstrip('. ')})" * bool(tally.meaning)

@@ -12,11 +12,12 @@ from creditsweep.presentation.findings.changes import Finding, all_draws, along,
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.terms import Term, counted
 
+_LIMITS = 3  # of a frontier, at which the best setting is given
 _ENDS = {-1: "the bottom", 1: "the top"}
 
 
 def findings(subject: Subject) -> Iterator[Finding]:
-    """The answer at the held point, or at the ends of a frontier, then how the axes move it."""
+    """The answer at the held point, or along a frontier, then how the axes move it."""
     request, held = subject.request, subject.held
     if not {"objective", *request["instruments"]} <= set(subject.outputs):
         return
@@ -30,11 +31,12 @@ def findings(subject: Subject) -> Iterator[Finding]:
         objective = subject.quantity("objective").called(f"the {words}")
     frontier = ["limit"] if request.get("frontier") and "limit" in subject.varying else []
     if frontier:
-        yield along(subject, objective, "limit", held) or sweeps.level(subject, objective, held)
         index = subject.spanning(frontier)
-        solved = ~np.isnan(subject.values(objective, {**held, **index})).all(-1)
-        for end in dict.fromkeys([*index["limit"][solved][:1], *index["limit"][solved][-1:]]):
-            yield from _best(subject, goal, instruments, {**held, "limit": end})
+        solved = index["limit"][~np.isnan(subject.values(objective, {**held, **index})).all(-1)]
+        if len(solved) > 1 and goal.name not in request["instruments"]:
+            yield along(subject, objective, "limit", held) or sweeps.level(subject, objective, held)
+        for limit in solved[wording.spread(len(solved), _LIMITS)]:
+            yield from _best(subject, goal, instruments, {**held, "limit": limit})
     else:
         yield from _best(subject, goal, instruments, held)
     for term in {term.name: term for term in (*instruments, objective)}.values():
@@ -68,15 +70,15 @@ def _best(
         parameter, setting = settings.pop(goal.name)
         extreme = "largest" if request["goal"] == "maximise" else "smallest"
         text = f"the {extreme} {parameter.words}{keeping or ' that solves'} is {setting}"
-        others = [f"{parameter.the} at {setting}" for parameter, setting in settings.values()]
-        text += f", with {listed(others)}" if others else ""
+        rest = [f"{parameter.the} at {setting}" for parameter, setting in settings.values()]
+        text += f", with {listed(rest)}" if rest else ""
     else:
         objective = subject.quantity("objective")
+        others = subject.values(objective, subject.spanning(subject.grid))
         goal = goal if goal.attrs else goal.called(objective.words.removesuffix(", at the optimum"))
         steps = listed(f"{parameter.the} to {setting}" for parameter, setting in settings.values())
         text = f"to {request['goal']} {goal.the}{keeping}, set {steps}"
-        if not (request.get("frontier") and "limit" in subject.varying):  # which has given it
-            text += f"; {goal.does('is')} then {typical(objective, best)}"
+        text += f"; {goal.does('is')} then {typical(objective, best, others)}"
     if subject.has_draws:
         text += f", across {all_draws(subject, best)}"
     yield Finding(text, tuple(subject.holding(held, *["limit"] * bool(request.get("frontier")))))

@@ -1,6 +1,7 @@
 """The findings of a sweep: what its axes do to its main quantities."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 
 import numpy as np
 
@@ -65,8 +66,9 @@ def _main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | No
     effect = effects.effect(subject, term, held) if "effect_of" in term.attrs else None
     if effect and effect.moves:
         return effect
+    steps = (found for found in effects.further(subject, term, held) if found.moves)
     lines = (along(subject, term, dim, held) for dim in subject.varying)
-    return next(filter(None, lines), effect)
+    return next(filter(None, chain(steps, lines)), effect)
 
 
 def other_axes(
@@ -100,11 +102,10 @@ def _overall(subject: Subject, term: Term) -> Finding | None:
     which = "checked " if subject.is_thinned(index) else "solved " * (known.size < values.size)
     if not known.size:
         return Finding(f"{term.does('has')} no value at any {which}point", tuple(holding))
-    low, high = term.values(known.min(), known.max())
     points = counted(known.size, known.size, f"{which}points")
     if is_constant(known):
-        return Finding(f"{term.does('is')} {low} at {points}", tuple(holding))
-    text = f"over {points}, {term.does('ranges')} from {low} to {high}"
+        return Finding(f"{term.does('is')} {typical(term, known[:1])} at {points}", tuple(holding))
+    text = f"over {points}, {term.does('ranges')} {term.between(known.min(), known.max())}"
     return None if subject.has_draws else Finding(text, tuple(holding))
 
 
