@@ -111,8 +111,8 @@ def test_transition_solves_every_equation(values, output, quarters):
     np.testing.assert_array_equal(path[0], solved("steady_state", values))
     for t in range(1, len(path) - 1):
         c = by_symbol(values | {"capital_requirement": old + 0.02 * min(t / quarters, 1)})
-        old = path[0] if t == 1 else end
-        errors = oracle.errors(path[t + 1], path[t], path[t - 1], (0, 0), end, c, old)
+        before = path[0] if t == 1 else end
+        errors = oracle.errors(path[t + 1], path[t], path[t - 1], (0, 0), end, c, before)
         assert np.abs(errors).max() < 1e-8
 
 
