@@ -16,21 +16,22 @@ from creditsweep.sweeps.design import slabs
 if TYPE_CHECKING:
     import xarray as xr
 
-_BOX = 150_000  # values that take about as long to read as a request takes to make
+_BOX = 1_000_000  # values that are read at once
 _LONGEST_SORTED = 1_000_000  # a longer axis is a range, and so in order already
 
 
 def read(variable: xr.Variable, index: Mapping[str, Any]) -> Array:
-    """The values at a position, or an array of positions, on each dimension.
+    """The values at a position, or an array of distinct positions, on each dimension.
 
     The result has an axis for each array, in the order of `index`.
     """
     dims = [str(dim) for dim in variable.dims]
-    wanted = [np.unique(index[dim], return_inverse=True) for dim in dims]
-    values = _gather(variable, [positions for positions, _ in wanted])
-    for axis, (_, order) in enumerate(wanted):
-        if (np.diff(order.ravel()) != 1).any():
-            values = values.take(order, axis)
+    wanted = [np.atleast_1d(index[dim]) for dim in dims]
+    orders = [np.argsort(each, kind="stable") for each in wanted]
+    values = _gather(variable, [each[order] for each, order in zip(wanted, orders, strict=True)])
+    for axis, order in enumerate(orders):
+        if (np.diff(order) != 1).any():
+            values = values.take(np.argsort(order), axis)
     kept = [dim for dim in index if dim in dims and np.ndim(index[dim])]
     values = values.transpose([dims.index(dim) for dim in dict.fromkeys([*kept, *dims])])
     return values.reshape(values.shape[: len(kept)])

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 CHECKS = ("status", "residual")
 _UNNAMED_AXES = ("sample", "case", "preset", "limit")  # those that are no parameter's
-_MOST_VALUES = 250_000  # that one finding rests on
+_MOST_VALUES = 150_000  # that one finding rests on
 _MOST_QUANTITIES = 4
 
 
@@ -46,6 +46,7 @@ class Subject:
         self.grid = [dim for dim in self.axes if dim != "sample"]
         self.varying = [dim for dim in self.grid if result.sizes[dim] > 1]
         self.has_draws = "sample" in self.axes
+        self._positions: dict[tuple[str, int], Array] = {}
 
     @cached_property
     def outputs(self) -> list[str]:
@@ -99,7 +100,13 @@ class Subject:
         """Positions across some axes and the draws, thinned to what a finding can rest on."""
         sizes = {dim: self.result.sizes[dim] for dim in (*dims, *["sample"] * self.has_draws)}
         counts = thinned(sizes, _MOST_VALUES)
-        return {dim: positions(self.result[dim], count) for dim, count in counts.items()}
+        return {dim: self.positions(dim, count) for dim, count in counts.items()}
+
+    def positions(self, dim: str, most: int) -> Array:
+        """Positions on a dimension, kept since a long one takes time to search."""
+        if (dim, most) not in self._positions:
+            self._positions[dim, most] = positions(self.result[dim], most)
+        return self._positions[dim, most]
 
     def is_thinned(self, index: Mapping[str, Array]) -> bool:
         """Whether some positions leave out others."""

@@ -1,7 +1,7 @@
 """The findings of a sweep: what its axes do to its main quantities."""
 
 from collections.abc import Iterator, Mapping
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -75,8 +75,8 @@ def other_axes(
     subject: Subject, term: Term, held: Mapping[str, int], told: list[str]
 ) -> Iterator[Finding]:
     """What the axes do to a quantity, but for those that are `told` already."""
-    lines = {dim: along(subject, term, dim, held) for dim in subject.varying if dim not in told}
-    yield from list(filter(None, lines.values()))[: 1 + _FURTHER_AXES]
+    lines = (along(subject, term, dim, held) for dim in subject.varying if dim not in told)
+    yield from islice(filter(None, lines), 1 + _FURTHER_AXES)
     if len(subject.varying) > 1 and not subject.has_draws:
         yield _overall(subject, term) or level(subject, term, held)
 

@@ -62,8 +62,17 @@ def explore(result: xr.Dataset) -> Page:
     return Page(page(result, Path(result.encoding.get("source", "")).stem, figures))
 
 
-def page(result: xr.Dataset, name: str, figures: Mapping[str, tuple[bytes, str]]) -> str:
-    """The page of one entry. `figures` has each one's PNG and caption, the best first."""
+def page(
+    result: xr.Dataset,
+    name: str,
+    figures: Mapping[str, tuple[bytes, str]],
+    found: Sequence[str] = (),
+) -> str:
+    """The page of one entry.
+
+    `figures` has each one's PNG and caption, the best first. `found` has the findings, if the
+    caller has them already.
+    """
     subject = Subject(result)
     data = explorer_data(subject)
     shown, room = {}, _FIGURE_BYTES
@@ -74,7 +83,7 @@ def page(result: xr.Dataset, name: str, figures: Mapping[str, tuple[bytes, str]]
         "page.html",
         name=name,
         attrs=subject.result.attrs,
-        findings=findings(result),
+        findings=found or findings(result),
         figures=shown,
         left_out=[key for key in figures if key not in shown],
         tables=facts.tables(subject),

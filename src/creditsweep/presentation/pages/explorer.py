@@ -17,7 +17,7 @@ from creditsweep.modelling.model import Array
 from creditsweep.modelling.wording import listed
 from creditsweep.presentation.findings import sweeps
 from creditsweep.presentation.pages.facts import parts
-from creditsweep.presentation.reading import positions, read, thinned
+from creditsweep.presentation.reading import read, thinned
 from creditsweep.presentation.statuses import meanings
 from creditsweep.presentation.subject import CHECKS, Subject
 from creditsweep.presentation.terms import Term
@@ -103,7 +103,7 @@ def _counts(group: _Group, room: float) -> dict[str, int]:
 
 def _packed(group: _Group, counts: Mapping[str, int], number: np.dtype[Any]) -> dict[str, Any]:
     subject, result = group.subject, group.subject.result
-    index = {dim: positions(result[dim], count) for dim, count in counts.items()}
+    index = {dim: subject.positions(dim, count) for dim, count in counts.items()}
     cut = [
         f"the first {counts[dim]:,} of {size:,} draws"
         if dim == "sample"

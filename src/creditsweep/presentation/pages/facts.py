@@ -9,7 +9,7 @@ from creditsweep.modelling.wording import capitalised, listed
 from creditsweep.presentation.findings.calibrations import cautions, described
 from creditsweep.presentation.findings.comparisons import members
 from creditsweep.presentation.findings.sensitivities import each
-from creditsweep.presentation.reading import positions, read
+from creditsweep.presentation.reading import read
 from creditsweep.presentation.statuses import tallies
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.terms import Term
@@ -97,11 +97,17 @@ def _values(subject: Subject, name: str) -> str:
     if name == "sample":
         return f"{array.size:,} draws"
     dim = str(array.dims[0])
-    values = read(array.variable, {dim: positions(subject.result[dim], _SEEN)})
+    if dim == "sample" and isinstance(
+        ends := subject.entry.get("sample", {}).get("ranges", {}).get(name), list
+    ):
+        return f"uniform, from {' to '.join(map(term.setting, ends))}"
+    values = read(array.variable, {dim: subject.positions(dim, _SEEN)})
     if array.size <= _LISTED:
         return ", ".join(map(term.setting, values.tolist()))
     if values.dtype.kind not in "biuf":
         return f"{array.size:,} labels"
+    if prior := array.attrs.get("prior"):
+        return prior
     ends = f"from {term.value(values.min(), _DIGITS)} to {term.value(values.max(), _DIGITS)}"
     return f"{array.size:,} values {ends}" if name == dim else ends
 
