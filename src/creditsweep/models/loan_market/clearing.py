@@ -62,15 +62,15 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
 
     @uncached_kernel
     def demand(
-        nu: float, p: Any, borrowers: Array, tables: Array, relief: float, terms: Array
+        nu: float, cost: float, borrowers: Array, tables: Array, relief: float, terms: Array
     ) -> tuple[int, float, float]:
         """A status, risk-weighted demand after the shock, and its fall per unit of premium."""
         for j in range(len(borrowers)):
             b = borrowers[j]
-            status = offer(b, tables[j], _required_return(nu, p, b), relief, terms[j])
+            status = offer(b, tables[j], _required_return(nu, cost, b), relief, terms[j])
             if status:
                 return status, math.nan, math.nan
-        total, slope = _add_up(nu, p, borrowers, terms)
+        total, slope = _add_up(nu, cost, borrowers, terms)
         return 0, total, slope
 
     @uncached_kernel
@@ -99,7 +99,8 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
     def solve(
         p: Any, borrowers: Array, tables: Array, relief: float, decay: float, paths: Paths, i: int
     ) -> int:
-        if not p.Rf + p.dRf > 0.0:
+        cost = p.Rf + p.dRf
+        if not cost > 0.0:
             return _FUNDING_COST_NOT_POSITIVE
         capacity = 0.0
         before = paths.before[i]
@@ -120,7 +121,7 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
         for k in range(len(paths.spreads)):
             for j in range(len(borrowers)):
                 own = paths.curve[i, k, j]
-                if offer(borrowers[j], tables[j], p.Rf + p.dRf + paths.spreads[k], 0.0, own):
+                if offer(borrowers[j], tables[j], cost + paths.spreads[k], 0.0, own):
                     own.loan = own.rate = math.nan
 
         periods = paths.premium.shape[1]
@@ -130,17 +131,16 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
             terms = paths.terms[i, min(t, periods)]
             for j in range(len(borrowers)):
                 terms[j] = paths.terms[i, min(t - 1, periods), j] if t else before[j]
-            args = (p, borrowers, tables, relief, terms)
+            args = (cost, borrowers, tables, relief, terms)
             status, nu, error = 0, 0.0, 0.0
             if relief > 0.0 or not free > capacity:
                 if t == 0 and relief == 0.0 and p.dRf == 0.0:
                     # At no premium, every type would keep its contract from before the shock.
-                    free, slope = _add_up(0.0, p, borrowers, before)
+                    free, slope = _add_up(0.0, cost, borrowers, before)
                 else:
                     status, free, slope = demand(0.0, *args)
                 if guess == 0.0:
                     # Exact for one type with a constant elasticity and a risk weight of 1.
-                    cost = p.Rf + p.dRf
                     guess = cost * math.expm1(math.log(free / capacity) * free / (slope * cost))
             if free > capacity:
                 guess = min(guess, p.Rf) if guess > 0.0 else 0.01
@@ -172,13 +172,13 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
 
 
 @kernel
-def _required_return(nu: float, p: Any, b: Any) -> float:
-    """C after the shock."""
-    return p.Rf + p.dRf + (b.rho + b.drho) * nu
+def _required_return(nu: float, cost: float, b: Any) -> float:
+    """C after the shock, at which funding has this cost."""
+    return cost + (b.rho + b.drho) * nu
 
 
 @kernel
-def _add_up(nu: float, p: Any, borrowers: Array, terms: Array) -> tuple[float, float]:
+def _add_up(nu: float, cost: float, borrowers: Array, terms: Array) -> tuple[float, float]:
     """These contracts' risk-weighted loans after the shock, and their fall per unit of premium."""
     total = slope = 0.0
     for j in range(len(borrowers)):
@@ -186,7 +186,7 @@ def _add_up(nu: float, p: Any, borrowers: Array, terms: Array) -> tuple[float, f
         rho = b.rho + b.drho
         used = b.mass * rho * own.loan
         total += used
-        slope += used * rho * own.risk_adjusted_elasticity / _required_return(nu, p, b)
+        slope += used * rho * own.risk_adjusted_elasticity / _required_return(nu, cost, b)
     return total, slope
 
 

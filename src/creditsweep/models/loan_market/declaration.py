@@ -1,5 +1,7 @@
 """The parameters, dimensions, outputs and statuses of the loan market."""
 
+from typing import Any
+
 from creditsweep.modelling.model import OK, Dimension, Output, Parameter, Quantity, Setup, Status
 
 PAPER = "Mabille and Wang (2021), Intermediary-Based Loan Pricing, version of November 2021"
@@ -106,27 +108,35 @@ PATH = ("borrower", "period")
 _SHOCK = ("shock",)
 _INCIDENCE = ("borrower", "shock")
 _CURVE = ("borrower", "required_spread")
+SHARE: dict[str, Any] = {"percent": True, "at_least": 0, "at_most": 1}
 
 OUTPUTS = (
-    Output("excess_premium", "excess loan premium", PERIOD, percent=True),
-    Output("capacity", "risk-weighted lending capacity", PERIOD),
-    Output("lending", "total lending", PERIOD),
-    Output("lending_change", "change in total lending", PERIOD, percent=True),
-    Output("portfolio_loss_rate", "loss rate on all loans", PERIOD, percent=True),
-    Output("loan", "loan size", PATH),
-    Output("rate", "gross loan rate", PATH),
-    Output("loss_rate", "expected loss rate", PATH, percent=True),
-    Output("loan_change", "change in loan size", PATH, percent=True),
+    Output("excess_premium", "excess loan premium", PERIOD, percent=True, at_least=0),
+    Output("capacity", "risk-weighted lending capacity", PERIOD, at_least=0),
+    Output("lending", "total lending", PERIOD, at_least=0),
+    Output("lending_change", "change in total lending", PERIOD, percent=True, at_least=-1),
+    Output("portfolio_loss_rate", "loss rate on all loans", PERIOD, **SHARE),
+    Output("loan", "loan size", PATH, at_least=0),
+    Output("rate", "gross loan rate", PATH, at_least=0),
+    Output("loss_rate", "expected loss rate", PATH, **SHARE),
+    Output("loan_change", "change in loan size", PATH, percent=True, at_least=-1),
     Output("risk_adjusted_elasticity", "risk-adjusted demand elasticity", PATH),
-    Output("pre_shock_loan", "loan size before the shock", BORROWER),
-    Output("pre_shock_rate", "gross loan rate before the shock", BORROWER),
-    Output("pre_shock_loss_rate", "loss rate before the shock", BORROWER, percent=True),
-    Output("cumulative_premium", "premium summed over all time", percent=True),
-    Output("first_order_premium", "first-order excess loan premium", PERIOD, percent=True),
-    Output("first_order_loan", "first-order loan size", PATH),
-    Output("first_order_cumulative_premium", "first-order premium over all time", percent=True),
-    Output("persistence", "share of the premium left after a period", percent=True),
-    Output("half_life", "half-life of the premium in periods"),
+    Output("pre_shock_loan", "loan size before the shock", BORROWER, at_least=0),
+    Output("pre_shock_rate", "gross loan rate before the shock", BORROWER, at_least=0),
+    Output("pre_shock_loss_rate", "loss rate before the shock", BORROWER, **SHARE),
+    Output("cumulative_premium", "premium summed over all time", percent=True, at_least=0),
+    Output(
+        "first_order_premium", "first-order excess loan premium", PERIOD, percent=True, at_least=0
+    ),
+    Output("first_order_loan", "first-order loan size", PATH, at_least=0),
+    Output(
+        "first_order_cumulative_premium",
+        "first-order premium over all time",
+        percent=True,
+        at_least=0,
+    ),
+    Output("persistence", "share of the premium left after a period", **SHARE),
+    Output("half_life", "half-life of the premium in periods", at_least=0),
     Output("premium_pass_through", "response of the premium", _SHOCK),
     Output("loan_pass_through", "response of the log loan size", _INCIDENCE),
     Output("rate_pass_through", "response of the log loan rate", _INCIDENCE),
@@ -138,9 +148,14 @@ OUTPUTS = (
         "gross rate offered for a loan",
         ("borrower", "relative_loan"),
         default=False,
+        at_least=0,
     ),
-    Output("contract_curve_loan", "loan size on the contract curve", _CURVE, default=False),
-    Output("contract_curve_rate", "gross rate on the contract curve", _CURVE, default=False),
+    Output(
+        "contract_curve_loan", "loan size on the contract curve", _CURVE, default=False, at_least=0
+    ),
+    Output(
+        "contract_curve_rate", "gross rate on the contract curve", _CURVE, default=False, at_least=0
+    ),
 )
 
 HEADLINE = (
@@ -148,6 +163,13 @@ HEADLINE = (
     Quantity("lending_change", {"period": 0}),
     Quantity("portfolio_loss_rate", {"period": 0}),
     Quantity("half_life"),
+)
+
+LIMITATIONS = (
+    "Banks cannot fail, and their capacity is given: a shock to it sets total risk-weighted "
+    "lending on impact, and the model says who bears the fall and for how long.",
+    "A period is the life of a loan. The paper gives no speed at which banks rebuild, so every "
+    "half-life rests on capacity_rebuild_rate, whose default is ours.",
 )
 
 # Each model's own failures follow these, so a new one belongs in the models.

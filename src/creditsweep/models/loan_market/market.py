@@ -13,7 +13,6 @@ import numpy as np
 
 from creditsweep.modelling.model import Array, Batch
 from creditsweep.models.loan_market.clearing import TERMS, Paths
-from creditsweep.numerics.jit import kernel
 
 _CONTRACTS_AT_ONCE = 100_000  # bounds the memory for terms that are not asked for
 _ROUNDING = 1e-12
@@ -108,7 +107,7 @@ class Market(ABC):
     @property
     def loan_change(self) -> Array:
         loan, before = self.path("loan"), self.pre_shock_loan[..., None]
-        return np.where(loan == before, 0.0, loan / before - 1.0)
+        return np.where(loan == before, 0.0, loan / np.where(before > 0.0, before, np.nan) - 1.0)
 
     @property
     def portfolio_loss_rate(self) -> Array:
@@ -118,11 +117,11 @@ class Market(ABC):
 
     @property
     def _pre_shock_slope(self) -> tuple[Array, Array]:
-        """Risk-weighted lending, and its fall per unit of premium."""
+        """Risk-weighted lending, and its fall per unit of premium: NaN unless it does fall."""
         b, before = self.borrowers, self.paths.before
         used = b["mass"] * b["rho"] * before["loan"]
         fall = _total(used * b["rho"] * before["risk_adjusted_elasticity"])
-        return _total(used), fall / self.points["Rf"]
+        return _total(used), np.where(fall > 0.0, fall / self.points["Rf"], np.nan)
 
     @property
     def _recovery(self) -> Array:
@@ -146,7 +145,9 @@ class Market(ABC):
 
     @property
     def half_life(self) -> Array:
-        return _half_life(self._recovery)
+        # numpy's own logarithm can differ in the last digit with a value's place in the array.
+        logs = [math.log1p(-x) if x != 1.0 else -math.inf for x in self._recovery.tolist()]
+        return math.log(2.0) / np.abs(logs)
 
     @property
     def first_order_premium(self) -> Array:
@@ -163,7 +164,8 @@ class Market(ABC):
     def first_order_loan(self) -> Array:
         p, before = self.points[:, None, None], self.paths.before[..., None]
         push = p["dRf"] + self.borrowers["rho"][..., None] * self.first_order_premium[:, None]
-        return before["loan"] * (1.0 - before["risk_adjusted_elasticity"] * push / p["Rf"])
+        loan = before["loan"] * (1.0 - before["risk_adjusted_elasticity"] * push / p["Rf"])
+        return np.where(loan >= 0.0, loan, np.nan)
 
     # Propositions 3 and 4, with risk weights: derivatives at the equilibrium of period 0
 
@@ -229,11 +231,3 @@ class Market(ABC):
 def _total(values: Array) -> Array:
     """The sum over borrowers, in their order."""
     return reduce(np.add, values.swapaxes(0, 1))
-
-
-@kernel
-def _half_life(recovery: Array) -> Array:
-    periods = np.empty(len(recovery))
-    for i in range(len(recovery)):
-        periods[i] = math.log(2.0) / -math.log1p(-recovery[i]) if recovery[i] > 0.0 else math.inf
-    return periods

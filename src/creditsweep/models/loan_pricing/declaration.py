@@ -2,27 +2,39 @@
 
 from creditsweep.modelling.model import Cost, Model, Output, Setup, Status
 from creditsweep.models.loan_market import declaration as market
-from creditsweep.models.loan_market.declaration import PATH, PERIOD
+from creditsweep.models.loan_market.declaration import PATH, PERIOD, SHARE
 from creditsweep.models.loan_pricing.parameters import PARAMETERS, PRESETS
 
 _OUTPUTS = (
     *market.OUTPUTS,
-    Output("face_value", "face value of the debt", PATH),
-    Output("default_probability", "default probability", PATH, percent=True),
-    Output("covenant", "covenant tightness", PATH),
-    Output("shadow_rate", "gross shadow rate", PATH),
-    Output("wedge", "rationing wedge", PATH, percent=True),
+    Output("face_value", "face value of the debt", PATH, at_least=0),
+    Output("default_probability", "default probability", PATH, **SHARE),
+    Output("covenant", "covenant tightness", PATH, at_least=0),
+    Output("shadow_rate", "gross shadow rate", PATH, at_least=0),
+    Output("wedge", "rationing wedge", PATH, percent=True, at_least=-1),
     Output("demand_elasticity", "interest elasticity of the contract curve", PATH),
     Output("unconstrained_elasticity", "demand elasticity at a constant wedge", PATH),
-    Output("repayment_elasticity", "elasticity of the repayment rate", PATH),
-    Output("contract_type", "interior (0), kink (1) or no loan (2)", PATH),
+    Output("repayment_elasticity", "elasticity of the repayment rate", PATH, at_least=0, at_most=1),
+    Output("contract_type", "interior (0), kink (1) or no loan (2)", PATH, at_least=0, at_most=2),
     # These are NaN where they have no meaning, so they come only on request.
     Output("loss_elasticity", "elasticity of the loss rate", PATH, default=False),
-    Output("loan_to_value", "loan-to-value ratio", PATH, percent=True, default=False),
+    Output("loan_to_value", "loan-to-value ratio", PATH, percent=True, default=False, at_least=0),
     Output("payment_to_income", "payment-to-income ratio", PATH, percent=True, default=False),
-    Output("common_limits", "whether common limits exist (1) or not (0)", PERIOD, default=False),
     Output(
-        "loan_to_value_limit", "common loan-to-value limit", PERIOD, percent=True, default=False
+        "common_limits",
+        "whether common limits exist (1) or not (0)",
+        PERIOD,
+        default=False,
+        at_least=0,
+        at_most=1,
+    ),
+    Output(
+        "loan_to_value_limit",
+        "common loan-to-value limit",
+        PERIOD,
+        percent=True,
+        default=False,
+        at_least=0,
     ),
     Output(
         "payment_to_income_limit",
@@ -77,4 +89,11 @@ MODEL = Model(
     cost=_cost,
     figures="creditsweep.models.loan_pricing.figures",
     published="creditsweep.models.loan_pricing.published",
+    limitations=(
+        "The paper gives few parameter values. The presets are ours, and illustrate mechanisms: "
+        "none is an estimate.",
+        *market.LIMITATIONS,
+        "With income risk, demand can rise with the required return. Several premiums may then "
+        "clear the market, and one is reported.",
+    ),
 )

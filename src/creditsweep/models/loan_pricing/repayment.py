@@ -45,15 +45,17 @@ def threshold(b: Any, D: float, price: float) -> tuple[float, float]:
 
 
 @kernel
-def _seized(b: Any, t: float, S: float) -> float:
-    """E[max(0, (1 - keep) y - floor); default]."""
-    k = 1.0 - b.keep
-    if b.floor <= k * b.ymin:
-        return k * partial_mean(b, 0.0, t) - b.floor * (1.0 - S)
-    exempt = math.log(b.floor / (k * b.ymin))
-    if t <= exempt:
+def _seized(b: Any, t: float, S: float, most: float) -> float:
+    """E[max(0, (1 - keep) y - floor); default], of which no borrower yields more than `most`."""
+    k, exempt, above = 1.0 - b.keep, 0.0, 1.0
+    if b.floor > k * b.ymin:
+        exempt = math.log(b.floor / (k * b.ymin))
+        above = survival(b, exempt)[0]
+    if not above > S:
         return 0.0
-    return k * partial_mean(b, exempt, t) - b.floor * (survival(b, exempt)[0] - S)
+    # On a tiny debt this difference is all rounding.
+    seized = k * partial_mean(b, exempt, t) - b.floor * (above - S)
+    return min(max(seized, 0.0), most * (above - S))
 
 
 @kernel
@@ -75,9 +77,10 @@ def receipts(b: Any, D: float) -> tuple[float, float, float, float]:
             lost, lost_slope = D - b.zeta * price, 1.0
             B += chance * (D * S + (1.0 - S) * b.zeta * price)
         else:
-            lost = D - (1.0 - b.kappa) * max(D - b.written_down, 0.0)
+            owed = max(D - b.written_down, 0.0)
+            lost = D - (1.0 - b.kappa) * owed
             lost_slope = b.kappa if b.written_down < D else 1.0
-            B += chance * (D * S + (1.0 - b.kappa) * _seized(b, t, S))
+            B += chance * (D * S + (1.0 - b.kappa) * _seized(b, t, S, owed))
         scale = (1.0 - b.keep) * yhat
         tipping = density / scale  # dF/dD
         slope += chance * (S - lost * tipping)
@@ -93,7 +96,8 @@ def most_receipts(b: Any) -> float:
     repaid = (1.0 - b.keep) * b.ymin if b.alpha == 1.0 else 0.0
     if b.kind == MORTGAGE:
         return repaid + b.zeta * b.P1 * (1.0 + b.move * (b.p_rise - b.p_fall))
-    return repaid + ((1.0 - b.kappa) * _seized(b, math.inf, 0.0) if b.kappa < 1.0 else 0.0)
+    seized = _seized(b, math.inf, 0.0, math.inf)
+    return repaid + ((1.0 - b.kappa) * seized if b.kappa < 1.0 else 0.0)
 
 
 @kernel

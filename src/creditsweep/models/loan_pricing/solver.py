@@ -94,7 +94,7 @@ def _offer(b: Any, table: Array, C: float, relief: float, terms: Any) -> int:
         return _NO_INTERIOR_CONTRACT
     if b.kind == MORTGAGE and b.cash_on_hand + terms.loan <= 0.0:
         return _NO_INTERIOR_CONTRACT
-    if b.kind not in (HOUSEHOLD, FIRM) and terms.default_probability > _CERTAIN:
+    if terms.default_probability > _CERTAIN:
         return _NO_INTERIOR_CONTRACT
     terms.rate = terms.face_value / terms.loan
     terms.contract_type = shape
@@ -181,7 +181,7 @@ class _Market(Market):
 
     def _of_mortgages(self, amount: Array, per: str) -> Array:
         b = self.borrowers[..., None]
-        return np.where(b["kind"] == MORTGAGE, amount / b[per], np.nan)
+        return np.where((b["kind"] == MORTGAGE) & (b[per] > 0.0), amount / b[per], np.nan)
 
     @property
     def loan_to_value(self) -> Array:

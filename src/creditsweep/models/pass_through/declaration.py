@@ -71,4 +71,9 @@ MODEL = Model(
     cost=_cost,
     figures="creditsweep.models.pass_through.figures",
     published="creditsweep.models.pass_through.published",
+    limitations=(
+        "Both elasticities are held constant away from the base point. That is our assumption, "
+        "and it weakens as the shock grows.",
+        *market.LIMITATIONS,
+    ),
 )

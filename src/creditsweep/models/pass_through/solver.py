@@ -38,8 +38,9 @@ _solve_crisis = crisis_solver(_offer)
 
 
 @kernel
-def _solve_points(points: Array, borrowers: Array, paths: Paths, status: Array) -> None:
-    no_tables = np.empty(borrowers.shape[1])
+def _solve_points(
+    points: Array, borrowers: Array, no_tables: Array, paths: Paths, status: Array
+) -> None:
     for i in range(len(points)):
         status[i] = _solve_crisis(points[i], borrowers[i], no_tables, 0.0, 0.0, paths, i)
 
@@ -55,7 +56,8 @@ def _surface(rate: Array, eps: Array, floor: Array, sizes: Array, surface: Array
 class _Market(Market):
     def solve(self) -> Array:
         status = np.empty(len(self.points), np.int8)
-        _solve_points(self.points, self.borrowers, self.paths, status)
+        no_tables = np.empty(self.borrowers.shape[1])
+        _solve_points(self.points, self.borrowers, no_tables, self.paths, status)
         negative = (self.path("loss_rate") < 0.0).any(axis=2) | (self.paths.before["loss_rate"] < 0)
         status[(status == 0) & negative.any(axis=1)] = _NEGATIVE_LOSS_RATE
         curve = self.paths.curve
