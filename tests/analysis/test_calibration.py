@@ -1,4 +1,5 @@
 import json
+import math
 
 import numpy as np
 import pytest
@@ -10,7 +11,9 @@ from creditsweep.inputs.yaml_reader import read_yaml
 from project import DATA, ROOT
 
 TOY = DATA / "toy.py"
+ALGEBRA = DATA / "algebra.py"
 LIQUIDITY = "liquidity_regulation"
+TWO = [{"output": "product", "value": 1}, {"output": "pair", "at": {"side": "left"}, "value": 1}]
 TRUTH = {"fire_sale_slope": 1.3, "liquidity_tail_index": 6.1, "stable_funding_cost": 1.07}
 
 
@@ -81,6 +84,123 @@ def test_a_search_in_which_nothing_solves_gives_no_estimate():
         creditsweep.solve(TOY, start_from=result)
 
 
+def market(output, value):
+    return {"output": output, "at": {"regime": "market"}, "value": value}
+
+
+def test_a_checkpoint_is_not_replayed_once_the_numbers_have_changed(tmp_path, monkeypatch):
+    text = ALGEBRA.read_text().replace("x * z", 'x * float(__import__("os").environ["FACTOR"])')
+    (model := tmp_path / "model.py").write_text(text)
+    keys = {"free": {"x": [0, 9]}, "targets": {"output": "product", "value": 6}, "evaluations": 0}
+    for factor in (1, 3):
+        monkeypatch.setenv("FACTOR", str(factor))
+        result = creditsweep.calibrate(model, **keys, checkpoint=tmp_path / "log")
+        assert result.estimate.item() == pytest.approx(6 / factor)
+
+
+def test_the_whole_box_is_searched_when_the_start_fails():
+    keys = {"fixed": {"cash_flow": 1.05}, "free": {"cash_flow": [1, 2.2]}, "evaluations": 100}
+    for seed in range(4):
+        result = creditsweep.calibrate(
+            LIQUIDITY, **keys, targets=market("funding", 0.032), seed=seed
+        )
+        assert result.fitted.item() == pytest.approx(0.032)
+
+
+def test_a_target_out_of_reach_is_a_warning():
+    keys = {"free": {"stable_funding_cost": [1, 1.2]}, "evaluations": 100}
+    result = creditsweep.calibrate(LIQUIDITY, **keys, targets=market("funding", 0.06))
+    assert "Missed: funding[market] is 3.8" in result.attrs["warning"]
+    assert "edge of the values that solve: stable_funding_cost" in result.attrs["warning"]
+    assert result.missed.item() == result.on_bound.item() == 1
+
+
+def test_the_edge_of_a_flat_region_is_not_identified():
+    # From the start at 1, least squares stops at 0.5. Every x from 0.2 to there fits.
+    target = {"output": "excess", "value": 0, "scale": 1}
+    for evaluations in (0, 100):
+        keys = {"free": {"x": [0, 1]}, "targets": target, "evaluations": evaluations}
+        assert not creditsweep.calibrate(ALGEBRA, **keys).identified.item()
+
+
+def test_a_second_exact_fit_is_found():
+    keys = {"targets": {"output": "circle", "value": 5}, "evaluations": 300}
+    assert not creditsweep.calibrate(ALGEBRA, free={"x": [-3, 3]}, **keys).identified.item()
+    assert creditsweep.calibrate(ALGEBRA, free={"x": [-1, 3]}, **keys).identified.item()
+
+
+@pytest.mark.parametrize("bounds", [[1, 1e6], [0, 1e6], [-1, 1e9]])
+def test_wide_bounds_change_nothing(bounds):
+    target = {"output": "circle", "value": 10, "standard_error": 0.6}
+    result = creditsweep.calibrate(ALGEBRA, free={"x": bounds}, targets=target, evaluations=100)
+    assert result.estimate.item() == pytest.approx(3)
+    assert result.standard_error.item() == pytest.approx(0.1, rel=1e-3)
+    assert "warning" not in result.attrs
+
+
+def linear(values, free=None, each=({}, {}, {}), **keys):
+    """Fit x and y to the targets x, y and x + 2y."""
+    picks = [{"output": "each", "at": {"input": name}} for name in "xy"] + [{"output": "total"}]
+    targets = [{**p, "value": v, **own} for p, v, own in zip(picks, values, each, strict=True)]
+    free = free or {"x": [-9, 9], "y": [-9, 9]}
+    return creditsweep.calibrate(ALGEBRA, free=free, targets=targets, evaluations=0, **keys)
+
+
+SLOPES = np.array([[1, 0], [0, 1], [1, 2]])
+COVARIANCE = np.array([[4, 1, 2], [1, 9, -3], [2, -3, 16]]) / 100
+
+
+def test_a_covariance_gives_generalised_least_squares():
+    values, inverse = np.array([1, 2, 5.5]), np.linalg.inv(COVARIANCE)
+    result = linear(values, covariance=COVARIANCE)
+    expected = np.linalg.inv(SLOPES.T @ inverse @ SLOPES)
+    estimates = expected @ SLOPES.T @ inverse @ values
+    statistic = (errors := SLOPES @ estimates - values) @ inverse @ errors
+    assert result.estimate.values == pytest.approx(estimates, rel=1e-6)
+    assert result.estimate_covariance.values == pytest.approx(expected)
+    assert result.j_statistic == pytest.approx(statistic)
+    assert result.j_p_value == pytest.approx(math.erfc((statistic / 2) ** 0.5))
+    assert "reject the model" in linear([1, 2, 9], covariance=COVARIANCE).attrs["warning"]
+
+
+def test_other_weights_give_the_sandwich_and_no_test():
+    result = linear([1, 2, 5.5], each=[{"scale": 1}] * 3, covariance=COVARIANCE)
+    response = np.linalg.solve(SLOPES.T @ SLOPES, SLOPES.T)
+    assert result.estimate_covariance.values == pytest.approx(response @ COVARIANCE @ response.T)
+    assert result.j_statistic.isnull()
+
+
+def test_a_parameter_on_a_bound_or_not_identified_has_no_standard_error():
+    free = {"x": [-9, 0.5], "y": [-9, 9], "z": [0, 2]}
+    result = linear([1, 2, 5], free, each=[{"standard_error": 1}] * 3)
+    assert result.standard_error.values == pytest.approx([np.nan, 0.2**0.5, np.nan], nan_ok=True)
+    assert result.estimate[0] == 0.5
+
+
+def test_a_very_precise_target_hides_no_parameter():
+    result = linear([1, 2, 5], each=[{"standard_error": x} for x in (1e-6, 1, 1)])
+    assert result.standard_error.values == pytest.approx([1e-6, 0.2**0.5])
+
+
+def test_the_intervals_cover_the_truth():
+    random, errors = np.random.default_rng(0), np.array([0.1, 0.05, 0.2])
+    covered, chances = [], []
+    for _ in range(100):
+        values = np.array([5, 2, 4]) + errors * random.standard_normal(3)
+        targets = [
+            {"output": name, "value": value, "standard_error": error}
+            for name, value, error in zip(
+                ("circle", "product", "total"), values, errors, strict=True
+            )
+        ]
+        keys = {"free": {"x": [1, 3], "y": [0, 2]}, "evaluations": 0, "progress": False}
+        result = creditsweep.calibrate(ALGEBRA, **keys, targets=targets)
+        covered.append(abs(result.estimate.values - [2, 1]) < 1.645 * result.standard_error.values)
+        chances.append(result.j_p_value.item())
+    assert np.mean(covered, axis=0) == pytest.approx([0.9, 0.9], abs=0.07)
+    assert np.quantile(chances, [0.25, 0.5, 0.75]) == pytest.approx([0.25, 0.5, 0.75], abs=0.12)
+
+
 @pytest.mark.parametrize(
     ("name", "preset"),
     [
@@ -106,6 +226,11 @@ def test_the_examples_fit_as_well_as_our_presets(name, preset):
     [
         ({"targets": [{"output": "product", "value": 0}]}, r"targets\[0\]: .*needs a 'scale'"),
         ({"targets": [{"output": "product"}]}, "the key 'value' is missing"),
+        ({"evaluations": 1e15}, "evaluations: the value must be less than"),
+        ({"covariance": [1, 2]}, "covariance: expected 1 rows of 1"),
+        ({"targets": TWO, "covariance": [[1, 2], [2, 1]]}, "positive definite"),
+        ({"targets": TWO, "covariance": [[1, 0], [0.5, 1]]}, "symmetric"),
+        ({"targets": [{**TWO[0], "standard_error": 1}, TWO[1]]}, r"targets\[1\]: .*needs it too"),
         ({"free": {"x": 3}}, r"free.x: expected \[low, high\]"),
     ],
 )

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from creditsweep.analysis.fitting import Fit, Moments, fit
+from creditsweep.analysis import estimates, fitting, identification, precision
+from creditsweep.analysis.moments import Box, Moments
 from creditsweep.analysis.study import Study, computing, plan_of
 from creditsweep.base.errors import ConfigError, under
+from creditsweep.base.source import digest
 from creditsweep.entries import start
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Calibrated
@@ -19,26 +21,29 @@ from creditsweep.entries.values import free_ranges, slots_set_by
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore
 from creditsweep.modelling.model import Array
 from creditsweep.storage import layout
-from creditsweep.storage.layout import described
 from creditsweep.sweeps import quantities
 from creditsweep.sweeps.engine import solve_all
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.problem import Problem
 from creditsweep.sweeps.quantities import Pick
+from creditsweep.sweeps.registry import modules_hash, split_reference
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_FLAT = 1e-4  # a direction is flat if it moves the targets by less than this share of the steepest
+_MOST_EVALUATIONS = 10**8
+_Positive = Annotated[Number, Field(gt=0, allow_inf_nan=False)]
 
 
 class Target(Pick):
     """A quantity and the value that it should have."""
 
     value: Number
-    weight: Annotated[Number, Field(gt=0, allow_inf_nan=False)] = 1
-    scale: Annotated[Number, Field(gt=0, allow_inf_nan=False)] | None = Field(
-        None, description="What the error is divided by. By default, the size of the value."
+    standard_error: _Positive | None = Field(None, description="That of the value.")
+    weight: _Positive = 1
+    scale: _Positive | None = Field(
+        None,
+        description="What the error is divided by: by default the standard error, or the value.",
     )
 
 
@@ -47,10 +52,10 @@ class Request(Calibrated):
 
     free: Annotated[dict[str, Any], Field(min_length=1)]
     targets: Annotated[list[Target], OneOrMore, Field(min_length=1)]
-    covariance: None = None
+    covariance: Any = Field(None, description="That of the targets' values: a row for each.")
     seed: Annotated[Integer, Field(ge=0)] = 0
-    evaluations: Annotated[Integer, Field(ge=0)] = Field(
-        2000, description="The most points that CMA-ES solves. With 0, least squares runs alone."
+    evaluations: Annotated[Integer, Field(ge=0, le=_MOST_EVALUATIONS)] = Field(
+        2000, description="The most points of the global search. With 0, least squares runs alone."
     )
 
 
@@ -59,28 +64,54 @@ def prepare(request: Request, context: Context) -> Study:
     plan = plan_of(request, context)
     with under("free"):
         free = free_ranges(request.free, plan, {})
-    targets = {}
+    targets: dict[str, Any] = {}
     for i, target in enumerate(request.targets):
         with under("targets", i):
             which = quantities.check(target, plan)
-            if not np.isfinite(target.value) or not (scale := target.scale or abs(target.value)):
-                raise ConfigError("a target must be finite, and one of zero needs a 'scale'.")
             if (name := quantities.short_name(which)) in targets:
                 raise ConfigError(f"{name} is a target twice. Keep one.")
-        targets[name] = {**which, "value": target.value, "weight": target.weight, "scale": scale}
-    options = {"free": free, "targets": targets, "seed": request.seed}
-    return Study(
-        [computing(plan, targets.values())], {**options, "evaluations": request.evaluations}
-    )
+        targets[name] = {**which, "value": target.value, "weight": target.weight}
+    covariance = _covariance(request, list(targets))
+    for i, (target, checked) in enumerate(zip(request.targets, targets.values(), strict=True)):
+        checked["scale"] = target.scale or (covariance[i][i] ** 0.5 if covariance else None)
+        checked["scale"] = checked["scale"] or abs(target.value)
+        if not (np.isfinite(target.value) and checked["scale"]):
+            problem = "a target must be finite, and one of zero needs a 'scale'."
+            raise ConfigError(problem, "targets", i)
+    options = {
+        "free": free,
+        "targets": targets,
+        "covariance": covariance,
+        "efficient": bool(covariance)
+        and all(t.weight == 1 and not t.scale for t in request.targets),
+        "seed": request.seed,
+        "evaluations": request.evaluations,
+    }
+    return Study([computing(plan, targets.values())], options)
 
 
-def calibrated(plan: Plan, estimates: Mapping[str, float]) -> dict[str, str]:
+def _covariance(request: Request, names: list[str]) -> list[list[float]] | None:
+    errors = [target.standard_error for target in request.targets]
+    if request.covariance is not None:
+        with under("covariance"):
+            if any(errors):
+                raise ConfigError("the targets have standard errors too. Keep one or the other.")
+            return precision.check_covariance(request.covariance, names)
+    if any(errors) and None in errors:
+        problem = "other targets have a 'standard_error', so this one needs it too. Add it."
+        raise ConfigError(problem, "targets", errors.index(None))
+    return np.diag(np.array(errors) ** 2).tolist() if any(errors) else None
+
+
+def calibrated(plan: Plan, values: Mapping[str, float]) -> dict[str, str]:
     """The attribute from which a sweep starts: the plan's point, with the estimates put in."""
-    fixed, borrowers = dict(plan.fixed), {b: dict(own) for b, own in plan.borrowers.items()}
-    for name, value in estimates.items():
+    fixed = {name: x for name, x in plan.fixed.items() if x == x}  # a derived one stays derived
+    borrowers = {b: dict(own) for b, own in plan.borrowers.items()}
+    for name, value in values.items():
         for slot in slots_set_by(name, plan):
             (borrowers[slot.borrower] if slot.borrower else fixed)[slot.parameter.name] = value
-    point = {"model": plan.model.name, "preset": plan.preset}
+    reading = {k: x for k, x in split_reference(plan.reference)[1].items() if k != "variables"}
+    point = {"model": plan.model.name, "preset": plan.preset, **reading}
     return {start.ATTRIBUTE: layout.to_json({**point, "fixed": fixed, "borrowers": borrowers})}
 
 
@@ -92,20 +123,17 @@ def estimate(
     **engine: Any,
 ) -> xr.Dataset:
     """Run the search. `engine` has the `threads` or the `client` that solve each batch."""
+    from creditsweep.analysis.in_memory import labelled
+
     plan, options = study.plans[0], study.options
-    free, targets = options["free"], list(options["targets"].values())
-    slots = {name: [slot.name for slot in slots_set_by(name, plan)] for name in free}
-    loose = {slot for names in slots.values() for slot in names}
+    free, box = options["free"], _box(plan, options["free"])
+    loose = {slot.name for name in free for slot in slots_set_by(name, plan)}
     constants = {name: x for name, x in plan.problem.constants.items() if name not in loose}
     problem = Problem(plan.reference, plan.problem.setup, constants)
-    low, high = np.array(list(free.values())).T
-    value, weight, scale = np.array([[t["value"], t["weight"], t["scale"]] for t in targets]).T
-
-    def parameters(unit: Array) -> Array:
-        return np.clip(low * (1 - unit) + high * unit, low, high)
+    value, weights = estimates.column(options, "value"), precision.weighting(options)
 
     def solve(unit: Array) -> dict[str, Array]:
-        columns = dict(zip(free, parameters(unit).T, strict=True))
+        columns = dict(zip(free, box.parameters(unit).T, strict=True))
         return solve_all(
             problem,
             lambda at: {name: column[at] for name, column in columns.items()},
@@ -115,87 +143,38 @@ def estimate(
         )
 
     def picked(results: Mapping[str, Array]) -> Array:
+        targets = options["targets"].values()
         return np.column_stack([quantities.take(results, problem.coordinates, t) for t in targets])
 
-    weights = np.sqrt(weight) / scale
-    first = np.array([float(plan.problem.constants[names[0]]) for names in slots.values()])
-    found = fit(
-        Moments(lambda unit: (picked(solve(unit)) - value) * weights, checkpoint),
-        np.clip((first - low) / (high - low), 0, 1),
-        options["seed"],
-        options["evaluations"],
+    def errors(unit: Array) -> Array:
+        with np.errstate(invalid="ignore"):  # summed so that a row is the same in any batch
+            return ((picked(solve(unit)) - value)[:, None] * weights).sum(axis=-1)
+
+    moments = Moments(errors, checkpoint, digest(plan.key, options, modules_hash(__name__)))
+    found = fitting.candidates(moments, box, options["seed"], options["evaluations"])
+    fit = identification.examine(
+        moments, found, estimates.relative(options), refit=options["evaluations"] > 0
     )
-    results = solve(found.best[None])
-    estimates = parameters(found.best) if np.isfinite(found.loss) else np.full(len(free), np.nan)
-    jacobian = found.jacobian / weights[:, None] / (high - low)
-    return _dataset(study, found, results, estimates, picked(results)[0], jacobian)
-
-
-def _dataset(
-    study: Study,
-    found: Fit,
-    results: Mapping[str, Array],
-    estimates: Array,
-    fitted: Array,
-    jacobian: Array,
-) -> xr.Dataset:
-    from creditsweep.analysis.in_memory import labelled
-
-    plan, options = study.plans[0], study.options
-    free, targets = options["free"], options["targets"].values()
-    by_parameter = {
-        "estimate": (estimates, "our estimate"),
-        "lower_bound": ([low for low, _ in free.values()], "lower bound"),
-        "upper_bound": ([high for _, high in free.values()], "upper bound"),
-        "identified": (_identified(found.jacobian), "whether the targets pin it down (1) or not"),
-    }
-    by_moment = {
-        "fitted": (fitted, "value at the estimates"),
-        "target": ([t["value"] for t in targets], "target"),
-        "weight": ([float(t["weight"]) for t in targets], "weight of the squared error"),
-        "scale": ([t["scale"] for t in targets], "what the error is divided by"),
-    }
-    own = layout.variables(plan)
+    results, own = solve(fit.best[None]), layout.variables(plan)
     data = {
-        **{n: ("parameter", x, described(words)) for n, (x, words) in by_parameter.items()},
-        **{n: ("moment", x, described(words)) for n, (x, words) in by_moment.items()},
-        "jacobian": (("moment", "parameter"), jacobian, described("d moment / d parameter")),
-        "loss": ((), found.loss, described("sum of the weighted squared errors")),
-        "start_loss": ((), found.start_loss, described("loss at the start")),
+        **estimates.variables(options, box, fit, picked(results)[0]),
+        "start_loss": ((), moments.loss(box.start[None])[0], layout.described("loss at the start")),
         **{name: ((), results[name][0], own[name].attrs) for name in ("status", "residual")},
     }
-    moments = {
-        name: quantities.long_name(plan.model.output(target["output"]).long_name, target)
-        for name, target in options["targets"].items()
-    }
-    coordinates = {
-        **layout.named("parameter", {name: plan.slot(name).long_name for name in free}),
-        **layout.named("moment", moments),
-    }
     attrs = {**layout.global_attributes(plan), "request": layout.to_json(options)}
-    if np.isfinite(found.loss):
-        attrs |= calibrated(plan, dict(zip(free, estimates.tolist(), strict=True)))
-    if warning := _warning(found, list(free)):
-        attrs["warning"] = warning
-    return labelled(data, coordinates, attrs | layout.provenance("calibration"))
+    if np.isfinite(fit.loss):
+        attrs |= calibrated(plan, dict(zip(free, box.parameters(fit.best).tolist(), strict=True)))
+    attrs |= layout.provenance("calibration")
+    result = labelled(data, estimates.coordinates(plan, options), attrs)
+    if warning := estimates.warning(result, fit):
+        result.attrs["warning"] = warning
+    return result
 
 
-def _identified(jacobian: Array) -> Array:
-    """Whether each parameter stays out of the directions along which the targets are flat."""
-    known = np.nan_to_num(jacobian)
-    _, slopes, directions = np.linalg.svd(known)
-    flat = directions[np.sum(slopes > _FLAT * slopes[0]) :]
-    return (np.linalg.norm(flat, axis=0) < 0.05).astype(np.int8)
-
-
-def _warning(found: Fit, free: list[str]) -> str:
-    if not np.isfinite(found.loss):
-        return "No point that was tried has a result, so there are no estimates. Check the bounds."
-    names, warnings = np.array(free), []
-    if len(loose := names[_identified(found.jacobian) == 0]):
-        warnings.append(
-            f"Not identified: {', '.join(loose)}. Other values fit as well. Add targets."
-        )
-    if len(bound := names[np.minimum(found.best, 1 - found.best) < 1e-4]):
-        warnings.append(f"On a bound: {', '.join(bound)}.")
-    return " ".join(warnings)
+def _box(plan: Plan, free: Mapping[str, list[float]]) -> Box:
+    """The bounds and the start. A derived parameter that is not set starts at its default."""
+    low, high = np.array(list(free.values())).T
+    slots = [slots_set_by(name, plan)[0] for name in free]
+    first = np.array([float(plan.problem.constants[slot.name]) for slot in slots])
+    first = np.where(np.isnan(first), [float(slot.parameter.default) for slot in slots], first)
+    return Box(low, high, np.where(np.isnan(first), (low + high) / 2, first))

@@ -36,19 +36,19 @@ def warning(result: xr.Dataset) -> str:
 def nothing_solved(status: xr.DataArray) -> str:
     """That no point has a result, and the commonest reason."""
     if status.size == 1:
-        return f"The point has no result. Its status is {_reason(status, _counts(status))}"
+        return f"The point has no result. Its status is {reason(status)}"
     return f"None of the {status.size:,} points has a result. {commonest_reason(status)}"
 
 
 def commonest_reason(status: xr.DataArray) -> str:
-    """The status that most of the unsolved points have, with its meaning."""
-    counts = _counts(status)
-    every = counts[1:].max() == counts[1:].sum()
-    return f"{'Their' if every else 'The commonest'} status is {_reason(status, counts)}"
+    """A sentence on the status that most of the unsolved points have."""
+    several = np.count_nonzero(_counts(status)[1:]) > 1
+    return f"{'The commonest' if several else 'Their'} status is {reason(status)}"
 
 
-def _reason(status: xr.DataArray, counts: Array) -> str:
-    names, code = status.attrs["flag_meanings"].split(), 1 + counts[1:].argmax()
+def reason(status: xr.DataArray) -> str:
+    """That status and its meaning, as the end of a sentence."""
+    names, code = status.attrs["flag_meanings"].split(), 1 + _counts(status)[1:].argmax()
     end = f" {re.escape(names[code + 1])}: " if code + 1 < len(names) else "$"
     meaning = re.search(rf" {re.escape(names[code])}: (.*?){end}", status.attrs["comment"], re.S)
     return f"{names[code]}: {meaning[1].rstrip('.')}." if meaning else f"{names[code]}."

@@ -1,119 +1,103 @@
-"""Least squares in the unit cube: CMA-ES for the global search, then scipy's trust region."""
+"""Least squares in the unit cube: a scan and CMA-ES for the global search, then a trust region."""
 
-import json
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
+from creditsweep.analysis.moments import STEP, Box, Moments
 from creditsweep.modelling.model import Array
 
-_SPREAD = 0.2  # of the first generation
-_STEP = 1e-3  # of differences: above the noise of a model that is solved on a grid
+_SCAN = 1024  # the most points of a scan, unless none of them solves
+_LONGEST_SCAN = 2**16
+_SPREAD = 0.2  # of the first generation, and the least distance between further starts
+_STARTS = 4  # further ones, from the scan
 _POLISH = 40  # iterations
 
 
-class Moments:
-    """The weighted errors at a batch of points, NaN where the model has no result.
-
-    Each batch is appended to `checkpoint`. The search is seeded, so an interrupted one resumes
-    by starting again and finding its earlier answers there.
-    """
-
-    def __init__(self, errors: Callable[[Array], Array], checkpoint: Path | None) -> None:
-        self._errors, self._checkpoint = errors, checkpoint
-        self._known: dict[tuple[float, ...], list[float]] = {}
-        if checkpoint and checkpoint.exists():
-            for line in checkpoint.read_text(errors="replace").splitlines():
-                try:
-                    self._known |= {tuple(point): row for point, row in json.loads(line)}
-                except ValueError:
-                    continue  # a line that a kill cut short
-
-    def __call__(self, points: Array) -> Array:
-        keys = [tuple(point) for point in points.tolist()]
-        if new := [key for key in dict.fromkeys(keys) if key not in self._known]:
-            solved = list(zip(new, self._errors(np.array(new)).tolist(), strict=True))
-            self._known |= solved
-            if self._checkpoint:
-                with self._checkpoint.open("a") as file:
-                    file.write("\n" + json.dumps(solved))
-        return np.array([self._known[key] for key in keys])
-
-    def loss(self, points: Array) -> Array:
-        """The sum of squares, or infinity."""
-        return np.nan_to_num((self(points) ** 2).sum(axis=1), nan=np.inf, posinf=np.inf)
-
-    def jacobian(self, point: Array) -> Array:
-        """Central differences; one-sided at a bound or beside a point without a result."""
-        steps = _STEP * np.eye(len(point))
-        sides = np.clip(np.vstack([point + steps, point - steps]), 0, 1)
-        sides[np.isinf(self.loss(sides))] = point
-        (above, below), (high, low) = np.split(self(sides), 2), np.split(sides, 2)
-        with np.errstate(invalid="ignore"):
-            return (above - below).T / np.diag(high - low)
+def candidates(moments: Moments, box: Box, seed: int, evaluations: int) -> Array:
+    """Polished points, the best first: from the start, from CMA-ES and from the scan's best."""
+    scanned = _scan(moments, box, seed, evaluations)
+    ranked = scanned[np.argsort(moments.loss(scanned), kind="stable")]
+    starts = [box.start, _evolve(moments, ranked[0], seed, evaluations + 1 - len(scanned))]
+    for _ in range(min(_STARTS, evaluations // (_POLISH * (2 * len(box.start) + 1)))):
+        ranked = ranked[np.abs(ranked - starts[-1]).max(axis=1) > _SPREAD]
+        starts += list(ranked[:1])
+    found = np.array([polish(moments, start) for start in starts])
+    return found[np.argsort(moments.loss(found), kind="stable")]
 
 
-@dataclass(frozen=True)
-class Fit:
-    """The best point, and the Jacobian of the weighted errors there."""
+def polish(
+    moments: Moments, start: Array, pinned: int | None = None, iterations: int = _POLISH
+) -> Array:
+    """The nearest minimum, perhaps with one parameter held."""
+    from scipy.optimize import least_squares
 
-    best: Array
-    loss: float
-    start_loss: float
-    jacobian: Array
+    loose = np.arange(len(start)) != pinned
+
+    def whole(x: Array) -> Array:
+        point = start.copy()
+        point[loose] = x
+        return point
+
+    inside = np.clip(start[loose], 1e-9, 1 - 1e-9)  # the method starts strictly inside the bounds
+    if not (iterations and loose.any()) or np.isinf(moments.loss(whole(inside)[None])[0]):
+        return start
+    with np.errstate(all="ignore"):  # it divides by the slope of a flat direction
+        found = least_squares(
+            lambda x: moments(whole(x)[None])[0],
+            inside,
+            lambda x: np.nan_to_num(moments.jacobian(whole(x)))[:, loose],
+            bounds=(0, 1),
+            gtol=1e-14,
+            max_nfev=iterations,
+        )
+    both = np.array([start, whole(found.x)])
+    return both[moments.loss(both).argmin()]
 
 
-def fit(moments: Moments, start: Array, seed: int, evaluations: int) -> Fit:
-    """Polish both the start and the best point of CMA-ES, and keep the best of all."""
-    found = [start, _explore(moments, start, seed, evaluations)]
-    candidates = np.array([*found, *(_polish(moments, point) for point in found)])
-    losses = moments.loss(candidates)
-    best = candidates[losses.argmin()]
-    return Fit(best, losses.min(), losses[0], moments.jacobian(best))
+def _scan(moments: Moments, box: Box, seed: int, evaluations: int) -> Array:
+    """The start and a quarter of the evaluations, spread evenly. More, until a point solves."""
+    from scipy.stats import qmc
+
+    points, engine = box.start[None], qmc.Halton(len(box.start), rng=seed)
+    size, most = min(_SCAN, evaluations // 4), min(_LONGEST_SCAN, evaluations)
+    while count := min(size, most + 1 - len(points)):
+        draws, half = engine.random(count), count // 2
+        draws[:half] = box.unit(box.low + draws[:half] * (box.high - box.low))  # as if none is wide
+        moments(draws)
+        points = np.vstack([points, draws])
+        if np.isfinite(moments.loss(points)).any():
+            break
+    return points
 
 
-def _explore(moments: Moments, start: Array, seed: int, evaluations: int) -> Array:
+def _evolve(moments: Moments, start: Array, seed: int, evaluations: int) -> Array:
+    size, random = len(start), np.random.default_rng(seed)
+    best, least, generation = start, moments.loss(start[None])[0], 8 + 2 * size
+    if evaluations < generation or np.isinf(least):
+        return start
     with warnings.catch_warnings(action="ignore"):
         import cma
 
-    size, random = len(start), np.random.default_rng(seed)
     options = {
         "bounds": [0, 1],
-        "popsize": 8 + 2 * size,
+        "popsize": generation,
         "randn": lambda *shape: random.standard_normal(shape),
         "seed": np.nan,  # leave numpy's global generator alone
-        "tolx": _STEP,
-        "tolflatfitness": 20,  # a first generation may fail at every point
+        "tolx": STEP,
+        "tolflatfitness": 20,  # a generation may fail at every point
         "verbose": -9,
         "signals_filename": "",
     }
     # CMA-ES needs two dimensions, so a single parameter gets an idle partner.
     strategy = cma.CMAEvolutionStrategy(np.resize(start, max(size, 2)), _SPREAD, options)
-    best, least = start, np.inf
-    while strategy.countevals + strategy.popsize <= evaluations and not strategy.stop():
+    while strategy.countevals + generation <= evaluations and not strategy.stop():
         asked = strategy.ask()
         points = np.array(asked)[:, :size]
         losses = moments.loss(points)
-        strategy.tell(asked, np.minimum(losses, 1e30).tolist())
+        # Points without a result rank last, and among themselves by their distance from the best.
+        failed = 1e30 * (1 + np.linalg.norm(points - best, axis=1))
+        strategy.tell(asked, np.minimum(losses, failed).tolist())
         if losses.min() < least:
             best, least = points[losses.argmin()], losses.min()
     return best
-
-
-def _polish(moments: Moments, point: Array) -> Array:
-    from scipy.optimize import least_squares
-
-    point = np.clip(point, 1e-9, 1 - 1e-9)  # the method starts strictly inside the bounds
-    if np.isinf(moments.loss(point[None])[0]):
-        return point
-    return least_squares(
-        lambda x: moments(x[None])[0],
-        point,
-        lambda x: np.nan_to_num(moments.jacobian(x)),
-        bounds=(0, 1),
-        gtol=1e-14,
-        max_nfev=_POLISH,
-    ).x

@@ -203,8 +203,9 @@ def _solve(
         loss = value(options["objective"]) * (-1 if options["goal"] == "maximise" else 1)
         violation = np.zeros(len(owner))
         for constraint in options["constraints"]:
-            for holds, distance in quantities.comparisons(constraint, value):
-                violation += np.where(holds, 0, np.maximum(distance, np.finfo(float).tiny))
+            for relation, left, right in quantities.sides(constraint, value):
+                distance = np.where(left == right, 0, abs(left - right)) + np.finfo(float).tiny
+                violation += np.where(quantities.RELATIONS[relation](left, right), 0, distance)
         failed = (results["status"] != 0) | np.isnan(loss) | np.isnan(violation)
         return np.where(failed, np.inf, violation), np.where(failed, np.inf, loss)
 

@@ -1,13 +1,16 @@
-"""Sobol indices, what drives the points that fail, and how often a conclusion holds."""
+"""What drives some quantities, and how often and where a conclusion or the model fails."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
+from creditsweep.analysis import indices
+from creditsweep.analysis.diagnostics import commonest_reason, nothing_solved
+from creditsweep.analysis.regions import Region, discover
 from creditsweep.analysis.study import Paired, Study, computing, plan_of
 from creditsweep.base.errors import ConfigError, under
 from creditsweep.entries.context import Context
@@ -22,16 +25,14 @@ from creditsweep.sweeps.quantities import Condition, Pick
 if TYPE_CHECKING:
     import xarray as xr
 
-_INDICES = {
-    "first_order": ("S1", "first-order Sobol index"),
-    "first_order_margin": ("S1_conf", "half-width of the first-order index's 95% interval"),
-    "total_order": ("ST", "total Sobol index"),
-    "total_order_margin": ("ST_conf", "half-width of the total index's 95% interval"),
-}
+_GIVEN = "first-order index among the solved points"
+_GIVEN_CAVEAT = "It can credit a parameter that only decides what solves."
+_FLIPS = 8  # base draws in which a parameter must decide failure, to be named as its driver
+_MARGIN, _DRAWS = 0.3, 32  # a wider interval, or fewer solved base draws, is a warning
 
 
 class Request(Paired, Calibrated):
-    """Which parameters, uniform within their ranges, drive some quantities."""
+    """Which parameters, drawn from their ranges or priors, drive some quantities."""
 
     ranges: Annotated[dict[str, Any], Field(min_length=1)]
     n: Annotated[Integer, Field(ge=8)] = Field(
@@ -66,59 +67,121 @@ def prepare(request: Request, context: Context) -> Study:
 
 
 def analyse(solved: Sequence[xr.Dataset], options: Mapping[str, Any]) -> xr.Dataset:
-    """The solved design, with its indices and the shares of its conclusions."""
-    design, parameters = solved[0].load(), options["parameters"]
-    ok = design["status"].values == 0
+    """The solved design, with its indices, and the shares and regions of its conclusions."""
+    design, parameters, seed = solved[0].load(), options["parameters"], options["seed"]
+    points = np.column_stack([design[name].values for name in parameters]).astype(float)
+    labels = [design[name].attrs for name in parameters]
+    failed = design["status"].values != 0
+    draw = np.arange(len(points)) // (len(parameters) + 2)
     explained = {n: quantities.select(design, which) for n, which in options["quantities"].items()}
-    indices = [_sobol(x.values, len(parameters), options["seed"]) for x in explained.values()]
-    failures = _sobol(1.0 * ~ok, len(parameters), options["seed"])
+    found = [indices.sobol(x.values, len(parameters), seed) for x in explained.values()]
+    failures = indices.sobol(1.0 * failed, len(parameters), seed)
+    unsolved, both = discover(points, failed, draw), ("quantity", "parameter")
     data: dict[str, Any] = {}
-    for name, (key, words) in _INDICES.items():
-        data[name] = (("quantity", "parameter"), [each[key] for each in indices], described(words))
-        data[f"failure_{name}"] = ("parameter", failures[key], described(f"{words}, for failure"))
-    data["unsolved_share"] = ((), (~ok).mean(), _share("share of points without a result"))
+    for name, (_, words) in indices.SOBOL.items():
+        data[name] = (both, [each[name] for each in found], described(words))
+        data[f"failure_{name}"] = ("parameter", failures[name], described(f"{words}, for failure"))
+    given = [indices.given_data(points, x.values) for x in explained.values()]
+    data["solved_first_order"] = (both, given, {**described(_GIVEN), "comment": _GIVEN_CAVEAT})
+    data["unsolved_share"] = ((), failed.mean(), _share("share of points without a result"))
+    for name, (dims, attrs) in _region_variables("points have no result").items():
+        data[f"failure_region_{name}"] = (dims, getattr(unsolved, name), attrs)
     coordinates = {
         **layout.named("quantity", {n: x.attrs["long_name"] for n, x in explained.items()}),
         **layout.named("parameter", {n: design[n].attrs["long_name"] for n in parameters}),
     }
-    if conclusions := options["conclusions"]:
-        shares = [
-            _holds(design, c)[ok].mean() if ok.any() else np.nan for c in conclusions.values()
-        ]
-        data["conclusion_share"] = ("conclusion", shares, _share("share of solved points"))
-        coordinates["conclusion"] = ("conclusion", list(conclusions), described("conclusion"))
+    verdicts = {name: _verdicts(design, c) for name, c in options["conclusions"].items()}
+    if verdicts:
+        regions = [discover(points[v.judged], ~v.holds, draw[v.judged]) for v in verdicts.values()]
+        data |= _conclusion_variables(list(verdicts.values()), regions)
+        rules = [region.description(labels) for region in regions]
+        coordinates["conclusion"] = ("conclusion", list(verdicts), described("conclusion"))
+        coordinates["region_description"] = ("conclusion", rules, described("where it fails"))
     result = design.assign_coords(coordinates).assign(data)
     result.attrs |= {"request": layout.to_json(options), **layout.provenance("sensitivity")}
-    if warning := _warning(result):
+    result.attrs.pop("warning", None)  # the design's own, as a sweep
+    if failed.any():
+        result.attrs["failure_region_description"] = unsolved.description(labels)
+    if warning := " ".join(_warnings(result, unsolved, verdicts)):
         result.attrs["warning"] = warning
     return result
 
 
-def _sobol(values: Array, size: int, seed: int) -> Mapping[str, Array]:
-    """SALib's indices, or NaN where a value is missing or none varies."""
-    from SALib.analyze import sobol
+class _Verdicts(NamedTuple):
+    """A mask of the points at which a conclusion has a meaning, and two masks of those."""
 
-    if not np.isfinite(values).all() or np.ptp(values) <= 1e-12 * np.abs(values).max():
-        return {key: np.full(size, np.nan) for key, _ in _INDICES.values()}
-    problem = {"num_vars": size, "names": list(map(str, range(size)))}
-    return sobol.analyze(problem, values, calc_second_order=False, seed=seed + 1)  # 0 is no seed
+    judged: Array
+    holds: Array
+    ties: Array
 
 
-def _holds(design: xr.Dataset, conclusion: quantities.Checked) -> Array:
-    found = quantities.comparisons(conclusion, lambda q: quantities.select(design, q).values)
-    return np.all([holds for holds, _ in found], axis=0)
+def _verdicts(design: xr.Dataset, conclusion: quantities.Checked) -> _Verdicts:
+    """A tie is a point that equals a limit, and meets any other."""
+    sides = quantities.sides(conclusion, lambda q: quantities.select(design, q).values)
+    judged, holds, meets, equal = design["status"].values == 0, True, True, False
+    for relation, left, right in sides:
+        judged &= ~(np.isnan(left) | np.isnan(right))
+        holds &= quantities.RELATIONS[relation](left, right)
+        meets &= quantities.RELATIONS[relation](left, right) | (left == right)
+        equal |= left == right
+    return _Verdicts(judged, np.asarray(holds)[judged], np.asarray(meets & equal)[judged])
 
 
-def _warning(result: xr.Dataset) -> str:
-    if failed := int((result["status"] != 0).sum()):
-        total = result["failure_total_order"].to_series().dropna().sort_values(ascending=False)
-        drivers = ", ".join(total.index[total >= 0.25 * total.max()]) or "these parameters"
-        return (
-            f"{failed:,} of {result['status'].size:,} points have no result, which invalidates "
-            f"the design, so the indices are NaN. Narrow the ranges of {drivers}."
+def _conclusion_variables(verdicts: list[_Verdicts], regions: list[Region]) -> dict[str, Any]:
+    masks = {
+        "share": ("share of solved points", [v.holds for v in verdicts]),
+        "tie_share": ("share of solved points with an exact tie", [v.ties for v in verdicts]),
+        "reversal_share": (
+            "share of solved points where it fails without a tie",
+            [~(v.holds | v.ties) for v in verdicts],
+        ),
+    }
+    data: dict[str, Any] = {}
+    for name, (words, each) in masks.items():
+        shares = [mask.mean() if len(mask) else np.nan for mask in each]
+        data[f"conclusion_{name}"] = ("conclusion", shares, _share(words))
+    for name, (dims, attrs) in _region_variables("the conclusion fails").items():
+        data[f"region_{name}"] = (("conclusion", *dims), [getattr(r, name) for r in regions], attrs)
+    return data
+
+
+def _region_variables(fails: str) -> dict[str, tuple[tuple[str, ...], dict[str, str]]]:
+    return {
+        "lower": (("parameter",), described(f"lower side of the box in which {fails}")),
+        "upper": (("parameter",), described(f"upper side of the box in which {fails}")),
+        "density": ((), _share(f"share of the box in which {fails}")),
+        "coverage": ((), _share("share of the failures that the box holds")),
+    }
+
+
+def _warnings(
+    result: xr.Dataset, unsolved: Region, verdicts: Mapping[str, _Verdicts]
+) -> Iterator[str]:
+    failed = result["status"].values != 0
+    if failed.all():
+        yield nothing_solved(result["status"])
+        return
+    if failed.any():
+        yield (
+            f"{failed.sum():,} of {len(failed):,} points have no result, so the Sobol indices are "
+            f"NaN. Read solved_first_order instead. {_GIVEN_CAVEAT} "
+            f"{commonest_reason(result['status'])}"
         )
-    blank = result["quantity"].values[result["total_order"].isnull().all("parameter").values]
-    return f"No indices for {', '.join(blank)}: constant, or not finite." if len(blank) else ""
+        flips = indices.flips(failed, result.sizes["parameter"])
+        drivers = unsolved.limited | (flips >= max(_FLIPS, flips.max() / 4))
+        if drivers.any():
+            yield f"Narrow the ranges of {', '.join(result['parameter'].values[drivers])}."
+    elif (blank := result["total_order"].isnull().all("parameter")).any():
+        names = ", ".join(result["quantity"].values[blank])
+        yield f"No indices for {names}: constant, or not finite."
+    draws = len(failed) // (result.sizes["parameter"] + 2)
+    margin = np.nan_to_num([result["first_order_margin"], result["total_order_margin"]]).max()
+    if margin > _MARGIN or draws * (1 - failed.mean()) < _DRAWS:
+        size = f"An index is uncertain by {margin:.2g}. " if margin > _MARGIN else ""
+        yield f"{size}With n = {draws:,}, the sample is too small to trust. Raise 'n'."
+    for name, verdict in verdicts.items():
+        if count := (~failed & ~verdict.judged).sum():
+            yield f"'{name}' is not judged at {count:,} solved points, where a quantity is NaN."
 
 
 def _share(long_name: str) -> dict[str, str]:

@@ -138,14 +138,13 @@ def outputs_in(quantities: Iterable[Checked]) -> set[str]:
     return names
 
 
-def comparisons(
+def sides(
     condition: Checked, value: Callable[[Checked], Array]
-) -> Iterable[tuple[Array, Array]]:
-    """For each limit of a condition: where it holds, and the distance from it."""
+) -> Iterable[tuple[str, Array, Array | float]]:
+    """For each limit of a condition: its relation, and what stands on the left and the right."""
     left = value(condition)
     for relation, limit in condition["limits"].items():
-        right = value(limit) if isinstance(limit, dict) else limit
-        yield RELATIONS[relation](left, right), abs(left - right)
+        yield relation, left, value(limit) if isinstance(limit, dict) else limit
 
 
 def take(results: Mapping[str, Array], coordinates: Mapping[str, Array], which: Checked) -> Array:
@@ -169,9 +168,10 @@ def long_name(output: str, which: Checked) -> str:
     return ", ".join([output, *labels])
 
 
-def shown(value: float, percent: bool) -> str:
+def shown(value: float, percent: bool, digits: int = 10) -> str:
     """A number as an axis shows it."""
-    return f"{100 * value:.10g}%" if percent else f"{value:.10g}"
+    text = f"{float(f'{value * (100 if percent else 1):.{digits}g}') + 0.0:.12g}"
+    return text + "%" * percent
 
 
 def short_name(which: Checked) -> str:
