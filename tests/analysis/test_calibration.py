@@ -102,9 +102,9 @@ def test_the_whole_box_is_searched_when_the_start_fails():
     keys = {"fixed": {"cash_flow": 1.05}, "free": {"cash_flow": [1, 2.2]}, "evaluations": 100}
     for seed in range(4):
         result = creditsweep.calibrate(
-            LIQUIDITY, **keys, targets=market("funding", 0.032), seed=seed
+            LIQUIDITY, **keys, targets=market("funding", 0.038), seed=seed
         )
-        assert result.fitted.item() == pytest.approx(0.032)
+        assert result.fitted.item() == pytest.approx(0.038)
 
 
 def test_a_target_out_of_reach_is_a_warning():

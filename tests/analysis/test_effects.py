@@ -51,15 +51,18 @@ def test_a_point_says_whether_it_or_its_baseline_failed():
     np.testing.assert_array_equal(result.total_effect, [-1, np.nan, np.nan])
 
 
-def test_a_preset_stands_for_the_values_in_which_it_differs(caplog):
-    result = creditsweep.sweep(
-        MODEL, preset="steep", fixed={"x": 5}, grid={"y": [2, 4]}, baseline={"preset": "baseline"}
-    )
-    assert result.total_effect.values.tolist() == [2, 6]
+def test_a_preset_takes_the_place_of_the_entrys(caplog):
+    keys = {"fixed": {"x": 5}, "baseline": {"preset": "baseline"}}
+    axis = creditsweep.sweep(MODEL, **keys, grid={"preset": ["steep", "baseline"]}, sample=DRAWS)
+    assert axis.total_effect.values.tolist() == [[4] * 16, [0] * 16]
+    rows = creditsweep.sweep(MODEL, **keys, cases=[{"preset": "steep"}, {"preset": "baseline"}])
+    assert rows.total_effect.values.tolist() == [4, 0]
     assert creditsweep.solve(MODEL, baseline={"preset": "steep", "x": 0}).total_effect == -3
     assert not caplog.text
+    assert not creditsweep.sweep(MODEL, **keys, preset="steep", grid={"y": [2]}).total_effect
+    assert "the baseline keeps the entry's y" in caplog.text
     creditsweep.solve(MODEL, baseline={"preset": "baseline"})
-    assert "changes nothing" in caplog.text
+    assert "every effect is zero" in caplog.text
 
 
 def test_the_most_specific_value_of_a_borrower_type_wins():

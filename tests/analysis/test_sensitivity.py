@@ -45,7 +45,7 @@ def test_failed_points_invalidate_the_indices_and_their_driver_is_named(caplog):
     assert result.identical(creditsweep.sensitivity(MODEL, **keys))
     assert set(creditsweep.plot(result)) >= {"indices", "conclusions"}
     assert result.failure_region_lower.values == pytest.approx([-np.inf, -np.inf, pi / 2], abs=0.03)
-    assert "of draws with a z above 1.5" in result.attrs["failure_region_description"]
+    assert "of draws with z above 1.5" in result.attrs["failure_region_description"]
 
 
 def test_indices_among_solved_points_are_those_of_what_is_left():

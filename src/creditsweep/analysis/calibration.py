@@ -16,7 +16,7 @@ from creditsweep.base.errors import ConfigError, under
 from creditsweep.base.source import digest
 from creditsweep.entries import start
 from creditsweep.entries.context import Context
-from creditsweep.entries.entry import Calibrated
+from creditsweep.entries.entry import Calibrated, Positive
 from creditsweep.entries.values import free_ranges, slots_set_by
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore
 from creditsweep.modelling.model import Array
@@ -32,16 +32,15 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _MOST_EVALUATIONS = 10**8
-_Positive = Annotated[Number, Field(gt=0, allow_inf_nan=False)]
 
 
 class Target(Pick):
     """A quantity and the value that it should have."""
 
     value: Number
-    standard_error: _Positive | None = Field(None, description="That of the value.")
-    weight: _Positive = 1
-    scale: _Positive | None = Field(
+    standard_error: Positive | None = Field(None, description="That of the value.")
+    weight: Positive = 1
+    scale: Positive | None = Field(
         None,
         description="What the error is divided by: by default the standard error, or the value.",
     )
@@ -63,7 +62,7 @@ def prepare(request: Request, context: Context) -> Study:
     """Check a request. Its one plan is the point at which the search starts."""
     plan = plan_of(request, context)
     with under("free"):
-        free = free_ranges(request.free, plan, {})
+        free = free_ranges(request.free, plan, {}, context)
     targets: dict[str, Any] = {}
     for i, target in enumerate(request.targets):
         with under("targets", i):

@@ -5,35 +5,38 @@ what a draw does to both cancels.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from creditsweep.analysis import wording
+from creditsweep.analysis import baselines
 from creditsweep.analysis.repeats import Memory
 from creditsweep.base.errors import ConfigError, under
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import choose_outputs, resolve
-from creditsweep.entries.values import Names, convert, slots_set_by
-from creditsweep.modelling.model import Array, Batch, Cost, Model, Output, Setup, Status, Value
+from creditsweep.modelling.model import Array, Batch, Cost, Model, Output, Setup, Status
 from creditsweep.storage.layout import to_json
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.problem import Slot
-from creditsweep.sweeps.quantities import EFFECTS, shown
-from creditsweep.sweeps.registry import READING, load_model
+from creditsweep.sweeps.quantities import EFFECTS
+from creditsweep.sweeps.registry import load_model
 
 _UNSOLVED = Status("baseline_unsolved", "The point is solved, but its baseline has no result.")
 
 
-def against(baseline: Mapping[str, Any], entry: Entry, context: Context) -> Plan:
-    """The plan of an entry whose outputs bring their effects against a baseline."""
-    plan = resolve(entry.model_copy(update={"outputs": ["status"]}), context)
+def against(
+    baseline: Mapping[str, Any], entry: Entry, context: Context, chosen: Collection[str]
+) -> Plan:
+    """As `resolve`, for an entry whose outputs bring their effects against a baseline."""
+    plan = resolve(entry.model_copy(update={"outputs": ["status"]}), context, chosen)
     with under("baseline"):
-        options = _options(baseline, entry, plan, context)
+        if _UNSOLVED.name in (status.name for status in plan.model.statuses):
+            raise ConfigError(f"the model has a status '{_UNSOLVED.name}' of its own. Rename that.")
+        options = baselines.check(baseline, entry, plan, context, chosen)
     plan = replace(plan, wrapper={"kind": "sweep", "module": __name__, "options": options})
     with under("outputs"):
         outputs = _outputs(plan.model, entry.outputs, context)
@@ -66,61 +69,6 @@ def names_in(model: Model) -> set[str]:
         *(parameter.name for parameter in model.parameters),
         *(dimension.name for dimension in model.dimensions),
     }
-
-
-def _options(given: Mapping[str, Any], entry: Entry, plan: Plan, context: Context) -> Any:
-    """The baseline as written, in words, and as the value of each number that it sets."""
-    names = Names(plan.model, tuple(plan.borrowers))
-    if _UNSOLVED.name in (status.name for status in plan.model.statuses):
-        raise ConfigError(f"the model has a status '{_UNSOLVED.name}' of its own. Rename that.")
-    written, words, values = dict(given), [], {}
-    if "preset" in given and "preset" not in names.slots:
-        values = _preset_values(given["preset"], entry, plan, context)
-        words.append(f"the preset {given['preset']}")
-        given = {name: value for name, value in given.items() if name != "preset"}
-    for name, value in given.items():
-        with under(name):
-            slot = names.find(name)
-            written[name] = convert(slot.parameter, value)
-        words.append(_in_words(slot, written[name]))
-    for name in sorted(given, key=lambda name: names.find(name).borrower is not None):
-        values |= dict.fromkeys(slots_set_by(name, plan), written[name])  # the most specific wins
-    triples = [[slot.parameter.name, slot.borrower, x] for slot, x in values.items()]
-    setup = _baseline_setup(plan.model, triples, plan.problem.setup)
-    for dim, labels in plan.model.coordinates(setup).items():
-        if not np.array_equal(labels, plan.problem.coordinates[dim]):
-            raise ConfigError(
-                f"the baseline's outputs would have other labels along '{dim}', so they cannot be "
-                "subtracted. Leave that setting the same in both."
-            )
-    return {"baseline": written, "description": wording.listed(words), "values": triples}
-
-
-def _preset_values(name: Any, entry: Entry, plan: Plan, context: Context) -> dict[Slot, Any]:
-    """A preset's values where they differ from those of the entry's presets. None is `derived`."""
-    common = {key: getattr(entry, key) for key in ("model", "borrowers", *READING)}
-    quiet = replace(context, note=lambda text: None)
-
-    def constants(**start: Any) -> dict[str, Any]:
-        found = resolve(Entry.parse({**common, **start}), quiet)
-        if list(found.borrowers) != list(plan.borrowers):
-            problem = "this preset has other borrower types. Give both the same, under 'borrowers'."
-            raise ConfigError(problem, "preset")
-        return {n: x if x == x else None for n, x in found.problem.constants.items()}
-
-    theirs = constants(preset=name)
-    ours = [constants(preset=entry.preset, start_from=entry.start_from)]
-    differing = [s for s in plan.problem.slots if any(x[s.name] != theirs[s.name] for x in ours)]
-    if not differing:
-        context.note(f"the baseline's preset {name} is the entry's own, so it changes nothing.")
-    return {slot: theirs[slot.name] for slot in differing}
-
-
-def _in_words(slot: Slot, value: Value) -> str:
-    if isinstance(value, str) or slot.parameter.type == "switch":
-        setting = value if isinstance(value, str) else ("off", "on")[int(value)]
-        return f"{slot.name.replace('_', ' ')} {setting}"
-    return f"{wording.a(slot.long_name)} of {shown(value, slot.parameter.percent)}"
 
 
 def _outputs(model: Model, wanted: list[str] | None, context: Context) -> list[str]:
@@ -168,17 +116,11 @@ def _levels(model: Model, effects: Mapping[str, Output], setup: Setup) -> Setup:
     return replace(setup, outputs=tuple(o.name for o in model.outputs if o.name in needed))
 
 
-def _baseline_setup(model: Model, values: list[Any], setup: Setup) -> Setup:
-    """A solver may read what cannot be swept from the setup, so that changes there too."""
-    own = {n: x for n, borrower, x in values if not (borrower or model.parameter(n).sweepable)}
-    return replace(setup, values={**setup.values, **own})
-
-
 def _solve(
     model: Model, effects: Mapping[str, Output], values: list[Any], memory: Memory, batch: Batch
 ) -> dict[str, Array]:
     points = replace(batch, model=model, setup=_levels(model, effects, batch.setup))
-    setup = _baseline_setup(model, values, points.setup)
+    setup = baselines.setup_of(model, values, points.setup)
     baseline = Batch(model, setup, batch.points.copy(), batch.borrowers.copy(), batch.coordinates)
     for name, borrower, value in values:
         slot = Slot(model.parameter(name), borrower)

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from creditsweep.analysis import wording
+from creditsweep.analysis import phrases
 from creditsweep.modelling.model import Model, Output, Quantity
+from creditsweep.modelling.wording import listed
 from creditsweep.sweeps import quantities
 from creditsweep.sweeps.problem import Slot
 from creditsweep.sweeps.quantities import Checked
@@ -34,18 +35,18 @@ def question(model: Model, options: Options) -> str:
     maximise, frontier = options["goal"] == "maximise", options["frontier"]
     objective = _words(model, options, options["objective"])
     if options["threshold"]:
-        name = wording.bare(_declared(model, options, options["objective"]).long_name)
+        name = phrases.bare(_declared(model, options, options["objective"]).long_name)
         verb, at = ("keeps", "at") if maximise else ("takes", "to")
-        met = wording.listed(_conditions(model, options, at))
+        met = listed(_conditions(model, options, at))
         return f"What is the {_extreme(options)} {name} that {verb} {met}?"
     conditions = _conditions(model, options, "at")
-    provided = f", with {wording.listed(conditions)}" if conditions else ""
+    provided = f", with {listed(conditions)}" if conditions else ""
     if frontier:
         each = limit(model, options)[0]
         return f"How {'high' if maximise else 'low'} can {objective} be at each {each}{provided}?"
-    names = [wording.bare(slot.long_name) for slot in slots(model, options).values()]
+    names = [phrases.bare(slot.long_name) for slot in slots(model, options).values()]
     verb = options["goal"] + "s" * (len(names) == 1)
-    return f"Which {wording.listed(names)} {verb} {objective}{provided}?"
+    return f"Which {listed(names)} {verb} {objective}{provided}?"
 
 
 def _conditions(model: Model, options: Options, at: str) -> list[str]:
@@ -116,4 +117,4 @@ def _declared(model: Model, options: Options, which: Checked) -> Output:
 
 
 def _words(model: Model, options: Options, which: Checked) -> str:
-    return wording.quantity(_declared(model, options, which).long_name, which)
+    return phrases.quantity(_declared(model, options, which).long_name, which)

@@ -19,10 +19,11 @@ from creditsweep.analysis.repeats import Memory
 from creditsweep.analysis.study import Paired, Study, plan_of
 from creditsweep.base import limits
 from creditsweep.base.errors import ConfigError, under
-from creditsweep.entries import values
+from creditsweep.entries.axes import axis
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import check_size
+from creditsweep.entries.values import free_ranges, is_list
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore
 from creditsweep.modelling.model import Array, Batch, Cost, Model, Parameter, Setup, Status
 from creditsweep.sweeps import quantities
@@ -53,9 +54,9 @@ class Request(Paired, Entry):
 
 def prepare(request: Request, context: Context) -> Study:
     """Check a request, and plan the sweep of its derived model."""
-    plan = plan_of(request, context)
+    plan = plan_of(request, context, request.instruments)
     with under("instruments"):
-        instruments = values.free_ranges(request.instruments, plan, request.fixed)
+        instruments = free_ranges(request.instruments, plan, request.fixed, context)
     if (request.maximise is None) == (request.minimise is None):
         raise ConfigError("name one objective, under either 'maximise' or 'minimise'.")
     goal = "maximise" if request.maximise else "minimise"
@@ -91,7 +92,7 @@ def prepare(request: Request, context: Context) -> Study:
         i, relation = frontier["constraint"], frontier["relation"]
         with under("constraints", i, relation):
             given = getattr(request.constraints[i], relation)
-            grid[LIMIT] = values.axis(_limit(plan.model, options), given)
+            grid[LIMIT] = axis(_limit(plan.model, options), given)
     kept = {*plan.outputs, *(() if request.outputs else _searched_outputs(options))}
     outputs = [o.name for o in goals.added_outputs(plan.model, options)]
     outputs += [o.name for o in plan.model.outputs if o.name in kept]
@@ -124,8 +125,8 @@ def _frontier(constraints: list[Condition], model: Model) -> dict[str, Any] | No
 
 def _is_axis(limit: object) -> bool:
     if isinstance(limit, Mapping):
-        return not limit.keys().isdisjoint({"start", "stop", "num", "step"})
-    return isinstance(limit, list | tuple | range) or getattr(limit, "ndim", 0) > 0
+        return not limit.keys().isdisjoint({"start", "stop", "num", "step", "values"})
+    return is_list(limit)
 
 
 def _constraints(

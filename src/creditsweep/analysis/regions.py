@@ -12,13 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.analysis import wording
+from creditsweep.analysis import phrases
 from creditsweep.modelling.model import Array
+from creditsweep.modelling.wording import listed
 from creditsweep.sweeps.quantities import shown
 
 _PEEL = 0.05
 _PARAMETERS = 3  # the most that a box limits
 _WORTH = 0.04  # the share of a box's score that each side must add
+_ROUNDING = 0.005  # and the share that a shorter number may cost
 _CHOOSING = 50_000  # the most points that choose a box
 # On the other points, a box must hold this share of the failures, fail at least this often, and
 # fail more often than the rest by this many standard errors.
@@ -50,7 +52,7 @@ class Region:
             return f"fails in {_percent(self.share)} of draws, and no simple box says where"
         sides = [_side(labels[i], self.lower[i], self.upper[i]) for i in self.limited.nonzero()[0]]
         return (
-            f"fails in {_percent(self.density)} of draws with {wording.listed(sides)}, "
+            f"fails in {_percent(self.density)} of draws with {listed(sides)}, "
             f"which hold {_percent(self.coverage)} of its failures"
         )
 
@@ -98,9 +100,14 @@ def _choose(points: Array, fails: Array) -> Array:
         ):
             break
         box = simpler
-    spread = np.subtract(*np.quantile(points, [0.9, 0.1], axis=0))
-    decimals = 2 - np.floor(np.log10(np.where(spread > 0, spread, 1) * 2)).astype(int)
-    return np.array([list(map(np.round, limits, decimals)) for limits in box])
+    for side, i in np.argwhere(sides):  # as few decimals as keep the score
+        exact, enough = box[side, i], score(box) - _ROUNDING * abs(score(box))
+        first = -math.floor(math.log10(points[:, i].std()))
+        for decimals in range(first, first + 6):
+            box[side, i] = round(float(exact), decimals)
+            if score(box) >= enough:
+                break
+    return box
 
 
 def _peel(points: Array, gain: Array) -> Array:
@@ -151,7 +158,7 @@ def _inside(points: Array, box: Array) -> Array:
 
 def _side(label: Mapping[str, Any], lower: float, upper: float) -> str:
     low, high = (shown(x, label.get("display_units") == "percent") for x in (lower, upper))
-    name = wording.a(label["long_name"])
+    name = phrases.a(label["long_name"])
     if np.isfinite([lower, upper]).all():
         return f"{name} between {low} and {high}"
     return f"{name} above {low}" if np.isfinite(lower) else f"{name} below {high}"

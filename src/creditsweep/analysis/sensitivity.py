@@ -53,16 +53,16 @@ def prepare(request: Request, context: Context) -> Study:
     except ConfigError as error:
         error.key = error.key[1:] if error.key[:1] == ("sample",) else error.key
         raise
-    explained, conclusions = {}, {}
+    parameters, explained, conclusions = list(plan.sample["ranges"]), {}, {}
     for i, pick in enumerate(request.quantities or quantities.headline(plan)):
         with under("quantities", i):
             which = quantities.check(pick, plan)
         explained[quantities.short_name(which)] = which
     for name, condition in request.conclusions.items():
         with under("conclusions", name):
-            conclusions[name] = quantities.check_condition(condition, plan, request.ranges)
+            conclusions[name] = quantities.check_condition(condition, plan, parameters)
     plan = computing(plan, [*explained.values(), *conclusions.values()])
-    options = {"parameters": list(request.ranges), "seed": request.seed}
+    options = {"parameters": parameters, "seed": request.seed}
     return Study([plan], {**options, "quantities": explained, "conclusions": conclusions})
 
 

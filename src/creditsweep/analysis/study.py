@@ -1,6 +1,6 @@
 """What a config entry asks for, once it is checked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from creditsweep.base.errors import ConfigError
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import check_size, resolve
-from creditsweep.inputs.shapes import Shape
+from creditsweep.inputs.shapes import ByName, Shape
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.quantities import Checked, outputs_in, refuse_effect
 
@@ -19,7 +19,7 @@ from creditsweep.sweeps.quantities import Checked, outputs_in, refuse_effect
 class Paired(Shape):
     """The key of an entry whose outputs may be set against a baseline."""
 
-    baseline: dict[str, Any] = Field(
+    baseline: ByName = Field(
         {}, description="Values or a preset to compare each point with. Outputs gain effects."
     )
 
@@ -32,19 +32,19 @@ class Study:
     options: Mapping[str, Any] = field(default_factory=dict)
 
 
-def plan_of(request: Shape, context: Context, **keys: Any) -> Plan:
+def plan_of(request: Shape, context: Context, chosen: Collection[str] = (), **keys: Any) -> Plan:
     """Resolve those keys of a request that a sweep has, and any further `keys`."""
     own = {key: value for key, value in request if key in Entry.model_fields}
     entry = Entry.parse({**own, **keys})
     if isinstance(request, Paired) and request.baseline:
-        plan = effects.against(request.baseline, entry, context)
+        plan = effects.against(request.baseline, entry, context, chosen)
         check_size(plan)
         return plan
     try:
-        return resolve(entry, context)
+        return resolve(entry, context, chosen)
     except ConfigError as error:
         if error.key == ("outputs",):
-            model = resolve(entry.model_copy(update={"outputs": None}), context).model
+            model = resolve(entry.model_copy(update={"outputs": None}), context, chosen).model
             for name in entry.outputs or ():
                 refuse_effect(name, model, "outputs")
         raise

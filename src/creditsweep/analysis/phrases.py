@@ -1,8 +1,8 @@
 """Labels as parts of a sentence."""
 
 import re
-from collections.abc import Iterable
 
+from creditsweep.modelling.wording import is_plural, the
 from creditsweep.sweeps import quantities
 from creditsweep.sweeps.quantities import Checked
 
@@ -15,26 +15,16 @@ def bare(long_name: str) -> str:
     return f"{head} ({rest})" if rest else head
 
 
-def the(long_name: str) -> str:
-    """`the run probability`, but `lending`."""
-    words = (name := bare(long_name)).partition(" (")[0].split()
-    return name if len(words) < 2 or words[0].lower() in _NO_ARTICLE else f"the {name}"
-
-
 def a(long_name: str) -> str:
     """`a tail index`, `an elasticity`."""
     name = bare(long_name)
-    if name.partition(" ")[0].lower() in _NO_ARTICLE:
+    if " " not in name and (len(name) < 4 or not name.isalpha()):  # a symbol
+        return name
+    if name.partition(" ")[0].lower() in _NO_ARTICLE or is_plural(name):
         return name
     return ("an " if re.match(r"[aeio]|u(?!ni|s|t)", name.lower()) else "a ") + name
 
 
 def quantity(long_name: str, which: Checked) -> str:
     """`the run probability (market)`."""
-    return the(quantities.long_name(long_name, which))
-
-
-def listed(items: Iterable[str], last: str = "and") -> str:
-    """`x, y and z`."""
-    *others, final = items
-    return f"{', '.join(others)} {last} {final}" if others else final
+    return the(bare(quantities.long_name(long_name, which)))
