@@ -100,7 +100,10 @@ def _is_gross(parameter: Parameter) -> bool:
 
 
 def _usual(model: Model, parameter: Parameter) -> float:
-    """The largest size in any preset. A shock that is off takes a quarter of what it shocks."""
+    """The largest size in any preset.
+
+    A shock that is off takes a quarter of what it shocks, and a weight that is off takes 100%.
+    """
     name = parameter.name
     tables = [t for preset in model.presets for t in (preset.values, *preset.borrowers.values())]
     sizes = [abs(float(table.get(name, parameter.default))) for table in tables]
@@ -109,4 +112,4 @@ def _usual(model: Model, parameter: Parameter) -> float:
     for shocked in model.parameters:
         if name == f"{shocked.name}_shock" and shocked.type == "real":
             return abs(float(shocked.default) - _is_gross(shocked)) / 4
-    return 0
+    return 1 if "weight" in parameter.long_name else 0
