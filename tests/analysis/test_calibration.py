@@ -226,7 +226,7 @@ def test_the_examples_fit_as_well_as_our_presets(name, preset):
     [
         ({"targets": [{"output": "product", "value": 0}]}, r"targets\[0\]: .*needs a 'scale'"),
         ({"targets": [{"output": "product"}]}, "the key 'value' is missing"),
-        ({"evaluations": 1e15}, "evaluations: the value must be less than"),
+        ({"evaluations": 1e15}, "evaluations: .*100,000,000"),
         ({"covariance": [1, 2]}, "covariance: expected 1 rows of 1"),
         ({"targets": TWO, "covariance": [[1, 2], [2, 1]]}, "positive definite"),
         ({"targets": TWO, "covariance": [[1, 0], [0.5, 1]]}, "symmetric"),
