@@ -64,18 +64,18 @@ class Simulation:
         return path[: len(shocks)]
 
 
-def unpruned_path(solution: Solution, start: Array, periods: int) -> Array:
-    """The variables in periods 1 to `periods`, from `start` in period 0, when no shock comes.
+def unpruned_path(solution: Solution, start: Array, pushes: Array) -> Array:
+    """The variables from period 1, after `start` in period 0. `pushes` add to the states.
 
     The polynomial is applied to its own result. Far from the steady state that can explode.
     """
     k, basis = len(solution.carry), solution.monomials
     powers = np.array([[m.count(i) for i in range(k)] for m in basis.position])
-    gaps = np.empty((periods + 1, len(start)))
+    gaps = np.empty((len(pushes) + 1, len(start)))
     gaps[0] = start - solution.steady
     with np.errstate(over="ignore", invalid="ignore"):
-        for t in range(periods):
-            state = solution.carry @ gaps[t]
+        for t, push in enumerate(pushes):
+            state = solution.carry @ gaps[t] + push
             gaps[t + 1] = solution.coefficients @ np.prod(state**powers, axis=1)
     return solution.steady + gaps[1:]
 

@@ -58,6 +58,11 @@ def point(**values: Any) -> np.void:
     return record
 
 
+def preset_point(name: str) -> np.void:
+    """The record of a preset."""
+    return point(**next(preset.values for preset in MODEL.presets if preset.name == name))
+
+
 def solve_economy(c: np.void) -> Solution:
     """Raises `NoSteadyState`, `Indeterminate` or `NoStableSolution`."""
     return perturb(SYSTEM, steady_state(c), np.array(c.item()), int(c["order"]))

@@ -7,7 +7,7 @@ from creditsweep.dsge.perturbation import Indeterminate, NoStableSolution, Solut
 from creditsweep.dsge.pruning import Simulation, unpruned_path
 from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity.declaration import MODEL
-from creditsweep.models.loan_maturity.economy import LeftDomain, complete, settle
+from creditsweep.models.loan_maturity.economy import LeftDomain, complete, settle, solve_economy
 from creditsweep.models.loan_maturity.equations import SYSTEM, phased_system
 from creditsweep.models.loan_maturity.steady_state import NoSteadyState, steady_state
 
@@ -27,15 +27,36 @@ def tfp_shock_path(solution: Solution, c: np.void, periods: int) -> Array:
 
 def risk_shock_path(solution: Solution, c: np.void, periods: int) -> Array:
     """Equal innovations raise risk by `risk_shock` over `risk_build_up` quarters (Section 5.1)."""
+    return _response(solution, _risk_pushes(c, periods))
+
+
+def unpruned_risk_shock_path(c: np.void, periods: int) -> Array:
+    """The same without pruning, which the scorecard reports as another reading of the paper."""
+    solution, pushes = solve_economy(c), _risk_pushes(c, periods)
+    rest = unpruned_path(solution, solution.steady, _still(solution, _HORIZONS[0]))[-1]
+    path = unpruned_path(solution, rest, pushes @ _loading(solution).T)
+    return complete(np.vstack((rest, path)))
+
+
+def _risk_pushes(c: np.void, periods: int) -> Array:
     quarters = int(c["build_up"])
     pushes = np.zeros((periods - 1, 2))
     pushes[:quarters, 1] = c["dsigF"] / np.sum(c["rhoV"] ** np.arange(quarters))
-    return _response(solution, pushes)
+    return pushes
+
+
+def _loading(solution: Solution) -> Array:
+    """Pushes add to TFP and risk, the last two states."""
+    return np.eye(len(solution.carry))[:, -2:]
+
+
+def _still(solution: Solution, periods: int) -> Array:
+    return np.zeros((periods, len(solution.carry)))
 
 
 def _response(solution: Solution, pushes: Array) -> Array:
-    """From the stochastic steady state. `pushes` add to TFP and risk, the last two states."""
-    simulation = Simulation(solution, loading=np.eye(len(solution.carry))[:, -2:].copy())
+    """From the stochastic steady state."""
+    simulation = Simulation(solution, _loading(solution))
     return complete(np.vstack((settle(simulation), simulation.advance(pushes))))
 
 
@@ -76,5 +97,5 @@ def _under_risk(start: Array, after: np.void, phase_in: int, periods: int) -> Ar
     end, parameters = np.append(steady_state(after), 0.0), np.append(after.item(), decay)
     solution = perturb(phased_system(), end, parameters, int(after["order"]))
     # The horizon is always this long, so that a path that explodes later is no result either.
-    path = unpruned_path(solution, np.append(start, after["dpsi"]), _HORIZONS[0])
+    path = unpruned_path(solution, np.append(start, after["dpsi"]), _still(solution, _HORIZONS[0]))
     return np.vstack((start, path[:, :-1]))

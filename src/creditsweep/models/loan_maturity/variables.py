@@ -67,6 +67,7 @@ PROBABILITIES = {"Phi_zF": "zF", "Phi_zB": "zB"}
 UNKNOWNS = (*(v.symbol for v in VARIABLES if v.symbol not in (*PROBABILITIES, "RL")), "coupon")
 UNKNOWN = {symbol: i for i, symbol in enumerate(UNKNOWNS)}
 
+DESCRIPTIONS = {variable.name: variable.description for variable in VARIABLES}
 COLUMN = {variable.symbol: i for i, variable in enumerate(VARIABLES)}
 LOGGED = slice(sum(variable.treatment == LOG_CYCLE for variable in VARIABLES))
 FILTERED = slice(sum(variable.treatment != LEVEL for variable in VARIABLES))

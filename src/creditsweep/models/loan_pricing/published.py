@@ -39,8 +39,18 @@ def replicate(sweep: Sweeper) -> Iterator[Number | Claim]:
         yield from claims(sweep)
 
 
-def _claim(result: Any, where: str, item: str, holds: Any, evidence: str) -> Claim:
-    return Claim(where, item, bool(np.all(holds)), evidence, result.attrs["preset"])
+def _claim(result: Any, where: str, item: str, holds: Any, evidence: str, **keys: Any) -> Claim:
+    keys = {"cause": "unknown_parameters", **keys}
+    return Claim(where, item, bool(np.all(holds)), evidence, result.attrs["preset"], **keys)
+
+
+def _proposition_4(elasticity: str) -> str:
+    """What the paper's own formula makes of risk, at one of the elasticities of its table."""
+    passed = [1 / (1 - eps + eps * float(elasticity)) for eps in (0, 0.1, 0.5)]
+    return (
+        f"at the table's demand elasticity of {elasticity} and repayment elasticities of 0, 0.1 "
+        f"and 0.5, Proposition 4 gives the rate a pass-through of {_list(passed)}"
+    )
 
 
 def _list(values: Any, form: str = ".3f") -> str:
@@ -60,7 +70,11 @@ def _wedge(sweep: Sweeper) -> Iterator[Claim]:
         printed = at.repayment_elasticity / (1 - at.repayment_elasticity)
         item = f"The repayment elasticity alone gives the wedge of {who}"
         evidence = f"formula {printed:.5f}; wedge {at.wedge:.5f}"
-        yield _claim(at, "Equation (3)", item, abs(printed - at.wedge) < _ROUNDING, evidence)
+        if entry:
+            evidence += ". It holds only where the bank's profit depends on the loan through "
+            evidence += "the face value and the funding cost alone, with no cost of covenants"
+        holds = abs(printed - at.wedge) < _ROUNDING
+        yield _claim(at, "Equation (3)", item, holds, evidence, cause="other_reading")
 
     risk = sweep(**experiments.RISK).isel(period=0, borrower=0)
     rate, shadow = risk.rate.values, risk.shadow_rate.values
@@ -93,14 +107,12 @@ def _contract_curve(sweep: Sweeper) -> Iterator[Claim]:
         bend = np.diff(values, 2, axis=0)
         holds = (np.diff(values, axis=0) > 0).all() and (bend < 0).all()
         evidence += f"; concave at {(bend < 0).sum()} of {bend.size} points"
-        yield _claim(
-            result, "Figure 2", f"That elasticity rises ever less with cash, {at}", holds, evidence
-        )
+        item, first = f"That elasticity rises ever less with cash, {at}", sigma == 2
+        yield _claim(result, "Figure 2", item, holds, evidence, independent=first)
         result, values, evidence = along("future_income", intertemporal_elasticity=sigma)
         holds = np.diff(values, axis=0) > 0
-        yield _claim(
-            result, "Figure 2", f"That elasticity rises with income, {at}", holds, evidence
-        )
+        item = f"That elasticity rises with income, {at}"
+        yield _claim(result, "Figure 2", item, holds, evidence, independent=first)
 
 
 def _supply(sweep: Sweeper) -> Iterator[Claim]:
@@ -123,7 +135,16 @@ def _supply(sweep: Sweeper) -> Iterator[Claim]:
     yield _claim(result, "Figure 4", item, rates[1] > rates[0], evidence)
     result, _, _, rates = premium("firms_by_risk", safe_income_tail_index=0)
     item, evidence = f"{item} than a riskless firm's", f"riskless and risky: {_list(rates, '.2%')}"
-    yield _claim(result, "Figure 4", item, rates[1] > rates[0], evidence)
+    evidence += f"; {_proposition_4('1.4')}"
+    yield _claim(
+        result,
+        "Figure 4",
+        item,
+        rates[1] > rates[0],
+        evidence,
+        independent=False,
+        cause="inconsistent_source",
+    )
 
     result = sweep(
         borrowers={"firm": _TFP_FIRM},
@@ -138,6 +159,8 @@ def _supply(sweep: Sweeper) -> Iterator[Claim]:
         max(none[1] - none[0], some[1] - some[0]) < -_ROUNDING,
         f"risk-adjusted elasticities at tail indices 2.5 and 3: {_list(none)} without own capital, "
         f"{_list(some)} with 0.05",
+        independent=False,
+        cause="other_reading",  # it holds for the reduced-form `firm`
     )
 
     result, elasticity, loans, rates = premium("inelastic_households_by_risk")
@@ -149,7 +172,10 @@ def _supply(sweep: Sweeper) -> Iterator[Claim]:
         f"safe and risky: elasticities {_list(elasticity)}; loans {_list(loans, '.1%')}",
     )
     item, evidence = "Riskier households' rate rises less", f"safe and risky: {_list(rates, '.1%')}"
-    yield _claim(result, "Figure 5", item, rates[1] < rates[0], evidence)
+    evidence += f"; the caption's safe type is riskless, and {_proposition_4('0.6')}"
+    yield _claim(
+        result, "Figure 5", item, rates[1] < rates[0], evidence, cause="inconsistent_source"
+    )
 
 
 def _funding(sweep: Sweeper) -> Iterator[Claim]:
@@ -232,16 +258,24 @@ def _policies(sweep: Sweeper) -> Iterator[Claim]:
     alone = sweep(**experiments.CRISIS)
     equity, *reliefs = (sweep(**entry) for entry in experiments.POLICIES.values())
 
-    def lending(results: list[Any], period: int) -> tuple[Any, str]:
-        ours = np.array([result.lending_change[period] for result in results])
-        without = float(alone.lending_change[period])
-        evidence = f"lending in period {period}: {_list(ours, '.2%')}, against {without:.2%}"
+    def lending(results: list[Any]) -> tuple[Any, str]:
+        ours = np.array([result.lending_change[0] for result in results])
+        without = float(alone.lending_change[0])
+        evidence = f"lending on impact: {_list(ours, '.2%')}, against {without:.2%}"
         return ours > without + _ROUNDING, evidence
 
-    yield _claim(alone, "Figure 11", "Recapitalisation cushions the fall", *lending([equity], 0))
+    # Lending on impact is capacity, so this reads an input back.
+    item = "Recapitalisation cushions the fall"
+    yield _claim(alone, "Figure 11", item, *lending([equity]), independent=False)
     moves = (reliefs[0].loss_rate[:, 0] - alone.pre_shock_loss_rate).values
     evidence = f"with cash, loss rates move by {_list(moves, '+.2%')} from before the crisis"
     yield _claim(alone, "Figure 11", "Debt relief lowers default risk", moves < 0, evidence)
     item = "Debt relief, as cash or a writedown, cushions the fall in loan-to-value ratios"
-    yield _claim(alone, "Figure 11", item, *lending(reliefs, 0))
-    yield _claim(alone, "Figure 11", "Debt relief speeds the recovery", *lending(reliefs, 4))
+    holds, evidence = lending(reliefs)
+    evidence += "; binding capacity fixes the total, at any parameters"
+    yield _claim(alone, "Figure 11", item, holds, evidence, cause="unexplained")
+    falls = np.array([result.loan_change.loc["elastic", [0, 4]] for result in (reliefs[0], equity)])
+    left = falls[:, 1] / falls[:, 0]
+    item = "Elastic borrowers' loans recover faster with cash relief than with recapitalisation"
+    evidence = f"share of the fall on impact that is left in period 4: {_list(left, '.0%')}"
+    yield _claim(alone, "Figure 11", item, left[0] < left[1], evidence, cause="unexplained")

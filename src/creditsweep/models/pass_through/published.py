@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,15 +26,32 @@ def replicate(sweep: Sweeper) -> Iterator[Claim]:
     yield from _dynamics(sweep)
 
 
-def _formula(where: str, item: str, printed: Any, solved: Any) -> Claim:
-    """A claim that holds if a formula gives the values that the nonlinear solution has."""
-    printed, solved = np.ravel(printed), np.ravel(solved)
+def _formula(
+    where: str, item: str, printed: Any, solved: Any, mended: Mapping[str, Any] = {}
+) -> Claim:
+    """A claim that holds if a formula gives the values that the nonlinear solution has.
+
+    `mended` has what another place in the paper gives instead. If that is what the solution has,
+    the paper is at odds with itself.
+    """
+
+    def agrees(values: Any) -> bool:
+        return bool(np.allclose(np.ravel(values), np.ravel(solved), rtol=_AGREE, atol=0))
+
+    listed = {"formula": printed, **mended, "nonlinear solution": solved}
     evidence = "; ".join(
-        f"{name} {', '.join(f'{x:.5g}' for x in values)}"
-        for name, values in (("formula", printed), ("nonlinear solution", solved))
+        f"{name} {', '.join(f'{x:.5g}' for x in np.ravel(values))}"
+        for name, values in listed.items()
     )
-    holds = bool(np.allclose(printed, solved, rtol=_AGREE, atol=0))
-    return Claim(where, item, holds, evidence, MODEL.default_preset.name)
+    claim = Claim(where, item, agrees(printed), evidence, MODEL.default_preset.name)
+    return (
+        replace(claim, cause="inconsistent_source") if any(map(agrees, mended.values())) else claim
+    )
+
+
+def _not_counted(claim: Claim) -> Claim:
+    """A repeated claim, or a formula that the solver itself is built from."""
+    return replace(claim, independent=False)
 
 
 def _by_type(name: str) -> Any:
@@ -61,12 +79,14 @@ def _capacity(sweep: Sweeper) -> Iterator[Claim]:
     item = "Loans respond to capacity by their risk-adjusted elasticity and risk weight"
     yield _formula(where, item, loans, _growth(pair.loan) / shock)
     item = "The rate response is minus the loan response over the risk-adjusted elasticity"
-    yield _formula(where, item, -loans / adjusted, rates)
+    proved = -loans / _by_type("demand_elasticity")
+    yield _formula(where, item, -loans / adjusted, rates, {"its proof": proved})
     item = "The rate response is minus the loan response over the contract curve's elasticity"
-    yield _formula(f"{where}, proof", item, -loans / _by_type("demand_elasticity"), rates)
+    yield _not_counted(_formula(f"{where}, proof", item, proved, rates))
     item = "The loan response averages over types with plain loan shares"
     plain = own / np.average(own, weights=loan)
-    yield _formula(f"{where}, proof", item, plain, _growth(pair.loan) / shock)
+    solved, stated = _growth(pair.loan) / shock, {"the proposition": loans}
+    yield _not_counted(_formula(f"{where}, proof", item, plain, solved, stated))
 
 
 def _funding(sweep: Sweeper) -> Iterator[Claim]:
@@ -78,7 +98,7 @@ def _funding(sweep: Sweeper) -> Iterator[Claim]:
     adjusted = slack.risk_adjusted_elasticity.values[0]
     solved = np.array([_growth(slack.rate), _growth(slack.loan)]) / shock
     item = "Pass-through to rates and loans when capacity is slack"
-    yield _formula("Proposition 4", item, [adjusted / elasticity, -adjusted], solved)
+    yield _not_counted(_formula("Proposition 4", item, [adjusted / elasticity, -adjusted], solved))
 
     tight = sweep(fixed={"capacity_elasticity": 0.5}, grid=grid).sel(period=0)
     loans = -0.5 * adjusted / np.average(adjusted, weights=tight.loan.values[0])
@@ -95,6 +115,7 @@ def _funding(sweep: Sweeper) -> Iterator[Claim]:
         "Portfolio repayment moves by a covariance, plus the change within types over repayment",
         covariance - within / (1 - mean),
         _growth(1 - slack.portfolio_loss_rate) / shock,
+        {"Proposition 4 and the portfolio's definition": (covariance - within) / (1 - mean)},
     )
 
 
@@ -112,13 +133,16 @@ def _dynamics(sweep: Sweeper) -> Iterator[Claim]:
     )
     falls = (small.pre_shock_loan - small.loan.sel(period=0)).values / _STEP
     item = "Each type's loan falls by its risk-adjusted elasticity times the premium"
-    yield _formula("Section 5.1", item, adjusted * nu[0], falls)
+    defined = {"Definition 7": small.pre_shock_loan.values * adjusted * nu[0] / Rf}
+    yield _formula("Section 5.1", item, adjusted * nu[0], falls, defined)
 
     item = "After a small shock the premiums add up to the shock over the rebuild rate"
     yield _formula("Proposition 6", item, 1 / phi, small.cumulative_premium / _STEP)
     large = sweep(grid={"capacity_shock": [0.05, 0.2]})
     item = "They do so after shocks of 5% and 20% too"
-    yield _formula("Proposition 6", item, large.capacity_shock / phi, large.cumulative_premium)
+    exact = _formula("Proposition 6", item, large.capacity_shock / phi, large.cumulative_premium)
+    evidence = f"{exact.evidence}. It holds if read to first order"
+    yield replace(exact, evidence=evidence, independent=False, cause="other_reading")
 
     alike = sweep(grid={"demand_elasticity": [0.6, 1.4]}).isel(period=0, borrower=0)
     unit, *outer = (math.log(2) / -math.log(1 - phi * Rf / e) for e in (1, 0.6, 1.4))
@@ -130,4 +154,5 @@ def _dynamics(sweep: Sweeper) -> Iterator[Claim]:
         f"{outer[0]:.3f} without it and {low:.3f} with it at an elasticity of 0.6; {outer[1]:.3f} "
         f"and {high:.3f} at 1.4; {unit:.3f} at 1",
         MODEL.default_preset.name,
+        independent=False,  # `half_life` is the paper's own formula
     )
