@@ -6,8 +6,8 @@ Figures, findings and pages share these, so this module loads no plotting librar
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -27,12 +27,22 @@ _RELATIVE_NOISE, _ABSOLUTE_NOISE = 1e-10, 1e-14
 _VALUES_AT_ONCE = 1_000_000
 
 
-def scale(array: xr.DataArray) -> float:
+class Labelled(Protocol):
+    """A variable of a result, or anything with such a name and attributes."""
+
+    @property
+    def name(self) -> object: ...
+
+    @property
+    def attrs(self) -> Mapping[Any, Any]: ...
+
+
+def scale(array: Labelled) -> float:
     """The factor from stored values to those that a reader sees."""
     return 100.0 if array.attrs.get("display_units") == "percent" else 1.0
 
 
-def units(array: xr.DataArray, change: bool = False) -> str:
+def units(array: Labelled, change: bool = False) -> str:
     """A reader's units, which may be none. A change in a percentage is in percentage points."""
     stored = "%" if scale(array) == 100 else str(array.attrs.get("units", "1"))
     shown = _UNITS.get(stored, stored)
@@ -40,7 +50,7 @@ def units(array: xr.DataArray, change: bool = False) -> str:
     return POINTS if shown == "%" and is_change else shown
 
 
-def name(array: xr.DataArray) -> str:
+def name(array: Labelled) -> str:
     """What a variable is, in words."""
     return str(array.attrs.get("long_name", array.name))
 

@@ -1,5 +1,6 @@
 """A quantity or a parameter as part of a sentence, with its numbers."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -77,11 +78,12 @@ class Term:
 
     def values(self, *xs: float) -> list[str]:
         """Several values, with enough digits to show how far apart they are."""
-        low, high = min(xs), max(xs)
+        finite = [x for x in xs if math.isfinite(x)] or [0]
+        low, high = min(finite), max(finite)
         size, digits = max(abs(low), abs(high)), _DIGITS
         while wording.noise(size) < high - low < size * 10 ** (1.5 - digits):
             digits += 1
-        return [self.value(x if abs(x) > wording.noise(xs) else 0, digits) for x in xs]
+        return [self.value(x if abs(x) > wording.noise(*xs) else 0, digits) for x in xs]
 
     def between(self, first: float, last: float) -> str:
         """Such as "from 8% to 12%", or "from 94 to 84 billion USD"."""

@@ -23,11 +23,12 @@ _LEVEL = 0.05  # of the test of the over-identifying restrictions
 def findings(subject: Subject) -> Iterator[Finding]:
     """The estimates, the worst fit, and the test of the fit."""
     result = subject.result
-    if "estimate" in result and (parameters := each(result, "parameter")):
+    known = {name for name in result if result[name].notnull().all()}
+    if "estimate" in known and (parameters := each(result, "parameter")):
         yield Finding(f"the best fit puts {listed(_estimate(subject, one) for one in parameters)}")
-    if {"fitted", "target", "scale"} <= set(result) and (moments := each(result, "moment")):
+    if {"fitted", "target", "scale"} <= known and (moments := each(result, "moment")):
         yield _fit(subject, moments)
-    if "j_p_value" in result and "j_statistic" in result and result["j_p_value"].notnull():
+    if {"j_p_value", "j_statistic"} <= known:
         p, statistic = result["j_p_value"].item(), result["j_statistic"]
         verdict = "rejects" if p < _LEVEL else "does not reject"
         freedom = int(statistic.attrs["degrees_of_freedom"])
@@ -77,5 +78,5 @@ def _fit(subject: Subject, moments: list[xr.Dataset]) -> Finding:
     text += f", against a target of {term.setting(target)}"
     if "target_standard_error" in worst:
         distance = abs(fitted - target) / worst["target_standard_error"].item()
-        text += f" ({distance:.2g} standard errors away)"
+        text += f" (off by {distance:.2g} times its standard error)"
     return Finding(text + f"; that is the worst of {len(moments)} targets" * (len(moments) > 1))

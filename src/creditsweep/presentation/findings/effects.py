@@ -29,7 +29,7 @@ _FURTHER = 2  # settings beside the farthest that get a finding
 def axes(subject: Subject, term: Term) -> list[str]:
     """The axes along which the baseline's parameters vary."""
     variables = subject.result.coords.variables
-    dims = {dim for n in _baseline(subject, term) if n in variables for dim in variables[n].dims}
+    dims = {dim for n in _baseline(term) if n in variables for dim in variables[n].dims}
     return [dim for dim in subject.varying if dim in dims]
 
 
@@ -114,8 +114,8 @@ def _in_context(subject: Subject, output: Term, before: Array, change: Array, fl
 def _action(subject: Subject, term: Term, held: Mapping[str, int]) -> tuple[str, list[str]]:
     """The step from the baseline to a point, and the parameters whose values it gives."""
     fixed = {"preset": subject.result.attrs.get("preset"), **subject.entry.get("fixed", {})}
-    steps = {}
-    for name, before in _baseline(subject, term).items():
+    steps: dict[str, str] = {}
+    for name, before in _baseline(term).items():
         after = fixed.get(name)
         if name in subject.result.coords:
             is_drawn = "sample" in subject.result.variables[name].dims
@@ -136,7 +136,7 @@ def _away(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> li
     """The solved positions on an axis that differ from the baseline, the farthest first."""
     index = subject.spanning([dim])
     distance = np.zeros(len(index[dim]))
-    for name, before in _baseline(subject, term).items():
+    for name, before in _baseline(term).items():
         variable = subject.result.coords.variables.get(name)
         if variable is not None and variable.dims == (dim,):
             values = read(variable, index)
@@ -149,9 +149,5 @@ def _away(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> li
     return index[dim][order[((distance > 0) & (draws > draws.max() // 2))[order]]].tolist()
 
 
-def _baseline(subject: Subject, term: Term) -> dict[str, Any]:
-    """The baseline as written, with what its preset sets among the parameters that vary."""
-    written = json.loads(term.attrs.get("baseline", "{}"))
-    values = subject.request.get("values", ()) if "preset" in written else ()
-    varying = {n: x for n, borrower, x in values if n in subject.result.coords and not borrower}
-    return written | {n: x for n, x in varying.items() if x is not None and n not in written}
+def _baseline(term: Term) -> dict[str, Any]:
+    return json.loads(term.attrs.get("baseline", "{}"))

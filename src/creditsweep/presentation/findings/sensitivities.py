@@ -19,13 +19,16 @@ if TYPE_CHECKING:
 
 _NEGLIGIBLE = 0.05  # an index
 _MOST_DRIVERS = 3
+_AMONG_SOLVED = "among the solved draws, "
 
 
 def findings(subject: Subject) -> Iterator[Finding]:
     """Conclusions and drivers in turn, and then each quantity's band."""
     conclusions = [_conclusion(one) for one in each(subject.result, "conclusion")]
-    drivers = [_drivers(subject, one) for one in each(subject.result, "quantity")]
-    yield from filter(None, chain.from_iterable(zip_longest(conclusions, drivers)))
+    drivers = [text for one in each(subject.result, "quantity") if (text := _drivers(subject, one))]
+    if drivers and drivers[0].startswith(_AMONG_SOLVED):
+        drivers[0] += "; such an index can credit a parameter that only decides what solves"
+    yield from map(Finding, filter(None, chain.from_iterable(zip_longest(conclusions, drivers))))
     for term in subject.headline:
         yield sweeps.level(subject, term, subject.held)
 
@@ -37,7 +40,7 @@ def each(result: xr.Dataset, dim: str) -> list[xr.Dataset]:
     return [result] if dim in result.coords else []
 
 
-def _conclusion(one: xr.Dataset) -> Finding | None:
+def _conclusion(one: xr.Dataset) -> str | None:
     if "conclusion_share" not in one or np.isnan(holds := one["conclusion_share"].item()):
         return None
     text = f'the conclusion "{one["conclusion"].item()}" holds in '
@@ -51,10 +54,10 @@ def _conclusion(one: xr.Dataset) -> Finding | None:
         text += f"; it is an exact tie in {share(ties)}, and reversed in {reversed_in}"
     if 0 < holds < 1 and "region_description" in one.coords:
         text += f". It {one['region_description'].item()}"
-    return Finding(text)
+    return text
 
 
-def _drivers(subject: Subject, one: xr.Dataset) -> Finding | None:
+def _drivers(subject: Subject, one: xr.Dataset) -> str | None:
     names = [n for n in ("total_order", "solved_first_order") if n in one]
     name = next((n for n in names if one[n].notnull().any()), None)
     if not name or "parameter" not in one.dims:
@@ -72,7 +75,6 @@ def _drivers(subject: Subject, one: xr.Dataset) -> Finding | None:
     (first, index), *rest = drivers
     text = f"{term.does('depends')} most on {first}, whose {kind} is {index}"
     text += f", against {listed(f'{index} for {other}' for other, index in rest)}" if rest else ""
-    if name == "total_order":
-        return Finding(text)
-    caution = "such an index can credit a parameter that only decides what solves"
-    return Finding(f"among the solved draws, {text}; {caution}")
+    if indices[order[0]] < _NEGLIGIBLE:
+        text = f"{term.does('has')} no {kind} as high as {_NEGLIGIBLE}"
+    return text if name == "total_order" else _AMONG_SOLVED + text

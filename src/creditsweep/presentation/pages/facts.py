@@ -144,7 +144,9 @@ def _indices(subject: Subject) -> Iterator[Table]:
         if not (names := [name for name in _INDICES if name in quantity]):
             return
         rows = []
-        for one in each(quantity[[n for n in quantity if n.startswith(tuple(names))]], "parameter"):
+        for one in each(
+            quantity[[n for n in quantity if str(n).startswith(tuple(names))]], "parameter"
+        ):
             cells = []
             for name in names:
                 x, margin = one[name].item(), one.get(f"{name}_margin")
