@@ -55,7 +55,7 @@ sweeps:
     grid:
       discount_factor: {start: 0.96, stop: 0.99, step: 0.005}
       shock_tail_index: {start: 0.8, stop: 1.3, step: 0.01}
-      commitment_risk_weight: {start: 0, stop: 5, step: 0.25}
+      commitment_risk_weight: {start: 0, stop: 500%, step: 25%}
       capital_requirement: {start: 4%, stop: 24%, step: 0.5%}
     outputs: [lending, capital_ratio, default_probability, welfare_gain]
     figures: {x: capital_requirement, y: commitment_risk_weight}

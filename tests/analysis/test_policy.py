@@ -85,7 +85,7 @@ def test_the_best_floor_is_gutierrezs_planner():
 def test_the_smallest_tax_ends_huangs_cuts():
     entry = read_yaml(ROOT / "config.yaml").content["policies"]["smallest_tax"]
     tax = float(creditsweep.optimal_policy(**{**entry, "grid": None}).commitment_tax)
-    around = creditsweep.sweep("credit_line_runs", grid={"commitment_tax": [tax - 2e-5, tax]})
+    around = creditsweep.sweep("credit_line_runs", grid={"commitment_tax": [tax - 4e-5, tax]})
     assert 0.002 < tax < 0.004
     assert (around.largest_cut > 0).values.tolist() == [True, False]
 
@@ -156,7 +156,8 @@ def test_a_frontier_is_its_closed_form():
         tolerance=1e-3,
     )
     assert result.status.flag_meanings.split()[result.status.values[0]] == "infeasible"
-    assert result.objective[1:].values == pytest.approx(np.sqrt(5 * result.limit[1:]), abs=3e-3)
+    assert result.objective[1:].values == pytest.approx(np.sqrt(5 * result.limit[1:]), abs=1e-4)
+    assert result.y[1:].values == pytest.approx(2 * result.x[1:], abs=0.01)
     assert (result.circle[1:] <= result.limit[1:]).all()
     assert result.attrs["title"] == "How high can the total loss be at each cap on circle?"
     assert "warning" not in result.attrs

@@ -202,11 +202,14 @@ def _solve(
         results = solve_at(owner, settings, searched)
         value = partial(quantities.take, results, batch.coordinates)
         loss = value(options["objective"]) * (-1 if options["goal"] == "maximise" else 1)
-        violation = np.zeros(len(owner))
+        violation, rooms = np.zeros(len(owner)), []
         for constraint in options["constraints"]:
             for relation, left, right in quantities.sides(constraint, value):
                 distance = np.where(left == right, 0, abs(left - right)) + np.finfo(float).tiny
                 violation += np.where(quantities.RELATIONS[relation](left, right), 0, distance)
+                rooms.append(distance)
+        if rooms:
+            violation = np.where(violation == 0, -np.fmin(np.min(rooms, axis=0), 1e300), violation)
         failed = (results["status"] != 0) | np.isnan(loss) | np.isnan(violation)
         return np.where(failed, np.inf, violation), np.where(failed, np.inf, loss)
 

@@ -9,6 +9,9 @@ Settings are ranked first by how far they break the constraints, then by their l
 to the lowest setting. A rule that does not bind leaves a plateau, and the peak just past its edge
 is often narrower than the scan's step. So a refinement leans up or down, moves that way on a tie,
 and finds the edge. A single scanned value may be all that shows of a plateau, so it gets both.
+
+A search that ends against a constraint takes a last step towards it by interpolation. Without that,
+the error of an inner search would decide the choice of an outer one.
 """
 
 import math
@@ -19,15 +22,17 @@ import numpy as np
 from creditsweep.modelling.model import Array
 
 # From the problems' numbers and their settings to the violations and the losses. A setting
-# without a result has an infinite violation.
+# without a result has an infinite violation, and one with room to spare may have a negative one.
 Evaluate = Callable[[Array, Array], tuple[Array, Array]]
 
 _PEAKS = 3  # that are refined, for each lean
+_APPROACH = np.array([0.9, 0.99, 0.9999])  # shares of the interpolated way to a constraint
 
 
 def minimise(evaluate: Evaluate, problems: int, size: int, scan: int, tolerance: float) -> Array:
     """The best `setting`, its `violation` and `loss`, and the scan's `unsolved` share."""
-    record = [("setting", "f8", (size,)), ("violation", "f8"), ("loss", "f8"), ("unsolved", "f8")]
+    fields = ("violation", "room", "loss", "unsolved")
+    record = [("setting", "f8", (size,)), *((name, "f8") for name in fields)]
 
     def best(owner: Array, chosen: Array) -> Array:
         """The best records, given the values that are chosen for the first instruments."""
@@ -36,9 +41,12 @@ def minimise(evaluate: Evaluate, problems: int, size: int, scan: int, tolerance:
             def extended(rows: Array, values: Array) -> Array:
                 return best(owner[rows], np.column_stack([chosen[rows], values]))
 
-            return _along_one(extended, len(owner), scan, _halvings(scan, tolerance))
+            found = _along_one(extended, len(owner), scan, _halvings(scan, tolerance))
+            found["room"] = 0  # this search has used it
+            return found
         found = np.empty(len(owner), record)
-        found["violation"], found["loss"] = evaluate(owner, chosen)
+        violation, found["loss"] = evaluate(owner, chosen)
+        found["violation"], found["room"] = np.maximum(violation, 0), np.maximum(-violation, 0)
         found["unsolved"], found["setting"] = np.isinf(found["violation"]), chosen
         return found
 
@@ -47,7 +55,7 @@ def minimise(evaluate: Evaluate, problems: int, size: int, scan: int, tolerance:
 
 def evaluations(size: int, scan: int, tolerance: float) -> int:
     """Roughly how many settings are tried for one problem."""
-    return (scan + 3 * _halvings(scan, tolerance)) ** size
+    return (scan + 2 * _halvings(scan, tolerance)) ** size
 
 
 def _halvings(scan: int, tolerance: float) -> int:
@@ -67,9 +75,10 @@ def _along_one(
     row, start, upward = np.nonzero(np.stack([down, up], axis=-1))
     lean = 2 * upward[:, None] - 1
     value, found = grid[row, start], scanned[row, start]
-    live = np.flatnonzero(np.isfinite(found["violation"]))
-    for halving in range(1, halvings + 1 if len(live) else 0):
-        sides = np.clip(value[live, None] + np.array([-1, 1]) / (scan - 1) / 2**halving, 0, 1)
+
+    def attempt(live: Array, steps: Array) -> Array:
+        """Move some refinements by the best of their steps, if any helps. Return those tried."""
+        sides = np.clip(value[live, None] + steps, 0, 1)
         values = np.column_stack([value[live], sides])
         # Until a tie parts them, the two refinements of one peak ask for the same values.
         own = np.append(True, (np.diff(row[live]) != 0) | (np.diff(value[live]) != 0))
@@ -77,6 +86,18 @@ def _along_one(
         records = np.column_stack([found[live], tried])
         pick = np.arange(len(live)), _order(records, lean[live] * values)[:, 0]
         value[live], found[live] = values[pick], records[pick]
+        return tried
+
+    step, live = 1 / (scan - 1), np.flatnonzero(np.isfinite(found["violation"]))
+    for _ in range(halvings if len(live) else 0):
+        step /= 2
+        attempt(live, np.array([-step, step]))
+    if len(live := np.flatnonzero(found["room"] > 0)):
+        room = found["room"][live]
+        beyond = attempt(live, np.array([-step, step]))["violation"]
+        way = np.where(beyond > 0, [-step, step] / (1 + beyond / room[:, None]), 0).sum(axis=1)
+        if (near := way != 0).any():
+            attempt(live[near], way[near, None] * _APPROACH)
     order = np.lexsort((value, found["loss"], found["violation"], row))
     winners = found[order[np.searchsorted(row[order], everyone)]]
     winners["unsolved"] = scanned["unsolved"].mean(axis=1)
