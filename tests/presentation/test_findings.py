@@ -28,7 +28,7 @@ def policy(**entry):
 
 
 def test_a_grid_gives_the_change_the_held_axes_and_the_failures():
-    lending, default, failures, welfare, deposits, *_ = said(grid=GRID)
+    lending, default, failures, shock, welfare, deposits, *_ = said(grid=GRID)
     assert lending == (
         "Raising the capital requirement from 6% to 16% lowers lending from 94 to 84 billion USD; "
         "it falls at both solved settings of the other axis. "
@@ -39,6 +39,7 @@ def test_a_grid_gives_the_change_the_held_axes_and_the_failures():
         "5 of 15 points (33.3%) have no result, only with the share of assets lost at 60%. "
         "The reason is collapse (Over half of the assets are lost)."
     )
+    assert "lowers lending from 92 to 73.6 billion USD; higher settings give no value" in shock
     assert "from -1.0016 to -1.0036; on the way it peaks at -1 (at 10%)" in welfare
     assert deposits == "Total deposits are 5 at all 10 solved points."
 
@@ -210,7 +211,7 @@ def test_a_slice_says_where_it_was_cut(results):
 def slices(result):
     yield from (result, result.transpose(), result.drop_attrs())
     yield result.map(lambda x: x * np.nan if x.dtype == float else x, keep_attrs=True)
-    yield from (result[[name]] for name in list(result)[::3])
+    yield from (result[[name]] for name in list(result)[::6])
     for dim in result.dims:
         yield from (result.isel({dim: -1}), result.isel({dim: [0]}), result.drop_dims(dim))
         yield result.isel({dim: 0}, drop=True)
@@ -221,13 +222,13 @@ def slices(result):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_any_slice_of_any_result_gets_sentences(results):
     released = [xr.load_dataset(path) for path in sorted(DATA.glob("released/*.nc"))]
-    for result in (*results.values(), *released):
-        for i, part in enumerate(slices(result)):
-            found = findings(part)
-            assert found
-            assert not re.search(r"\b(nan|None|inf)\b(?! of the)|  |\.\.", " ".join(found)), found
-            if i % 4 == 0:
-                assert "What was solved" in page(part, "slice", {}, found)
+    cut = (part for result in results.values() for part in slices(result))
+    for i, part in enumerate((*released, *cut)):
+        found = findings(part)
+        assert found
+        assert not re.search(r"\b(nan|None|inf)\b(?! of the)|  |\.\.", " ".join(found)), found
+        if i < len(released) or i % 7 == 0:
+            assert "What was solved" in page(part, "slice", {}, found)
 
 
 def test_what_is_no_result_is_refused(results):

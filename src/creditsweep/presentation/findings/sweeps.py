@@ -20,7 +20,7 @@ from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
 from creditsweep.presentation.terms import Term, counted
 
-_FURTHER_AXES = 2  # that get a finding of their own for the first quantity
+_MOST_AXES = 3  # that get a finding on the first quantity
 _RANKED_DRAWS = 20_000
 _DRAWS_BY_TYPE = 1024
 _FEWEST_DRAWS = 16  # for a correlation
@@ -40,14 +40,17 @@ def findings(subject: Subject) -> Iterator[Finding]:
             still.append(finding or level(subject, term, held))
     first = moved[0][0] if moved else terms[0]
     found = [finding for _, finding in moved] + still
+    lines = _other_axes(subject, first, held) if moved else []
+    lines = [finding for finding in lines if finding not in found]
     yield found[0]
     yield from _by_borrower(subject, held)
     yield from found[1:2]
     yield from driver(subject, first, held)
-    yield from found[2:]
+    yield from (*lines[:1], *found[2:])
     if moved:
-        yield from effects.further(subject, first, held)
-        yield from other_axes(subject, first, held, effects.axes(subject, first))
+        yield from (*effects.further(subject, first, held), *lines[1:])
+        if len(subject.varying) > 1 and not subject.has_draws:
+            yield level(subject, first, held)
 
 
 def leading(subject: Subject) -> tuple[Term, str | None, dict[str, int]]:
@@ -58,8 +61,8 @@ def leading(subject: Subject) -> tuple[Term, str | None, dict[str, int]]:
         return subject.quantity("objective"), "limit", held
     dims = list(dict.fromkeys([*effects.axes(subject, terms[0]), *dims]))
     moving = ((term, dim) for term in terms for dim in dims if along(subject, term, dim, held))
-    drawn = next(iter(subject.columns("sample")), None)
-    return *next(moving, (terms[0], next(iter(dims), drawn))), held
+    others = chain(dims, _correlations(subject, terms[0], held), subject.columns("sample"))
+    return *next(moving, (terms[0], next(others, None))), held
 
 
 def _main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | None:
@@ -71,14 +74,11 @@ def _main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | No
     return next(filter(None, chain(steps, lines)), effect)
 
 
-def other_axes(
-    subject: Subject, term: Term, held: Mapping[str, int], told: list[str]
-) -> Iterator[Finding]:
-    """What the axes do to a quantity, but for those that are `told` already."""
-    lines = (along(subject, term, dim, held) for dim in subject.varying if dim not in told)
-    yield from islice(filter(None, lines), 1 + _FURTHER_AXES)
-    if len(subject.varying) > 1 and not subject.has_draws:
-        yield _overall(subject, term) or level(subject, term, held)
+def _other_axes(subject: Subject, term: Term, held: Mapping[str, int]) -> list[Finding]:
+    """What the first few axes do to a quantity, but for those that its baseline is about."""
+    dims = [dim for dim in subject.varying if dim not in effects.axes(subject, term)]
+    lines = (along(subject, term, dim, held) for dim in dims)
+    return list(islice(filter(None, lines), _MOST_AXES))
 
 
 def level(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding:
@@ -111,26 +111,32 @@ def _overall(subject: Subject, term: Term) -> Finding | None:
 
 def driver(subject: Subject, term: Term, held: Mapping[str, int]) -> Iterator[Finding]:
     """The drawn parameters with which a quantity moves most closely."""
+    if found := _correlations(subject, term, held):
+        (name, correlation), *rest = found.items()
+        closely = "most closely " * (len(subject.columns("sample")) > 1)
+        text = f"across the draws, {term.does('moves')} {closely}with {subject.named(name).the}"
+        text += f"; the rank correlation is {correlation:+.2f}"
+        for name, correlation in rest[:1]:
+            text += f", against {correlation:+.2f} for {subject.named(name).the}"
+        yield Finding(text, tuple(subject.holding(held)))
+
+
+def _correlations(subject: Subject, term: Term, held: Mapping[str, int]) -> dict[str, float]:
+    """A quantity's rank correlations with the drawn parameters, from the strongest to chance."""
     if not subject.has_draws:
-        return
-    index = {"sample": np.arange(min(subject.result.sizes["sample"], _RANKED_DRAWS))}
+        return {}
+    index = {"sample": subject.positions("sample", _RANKED_DRAWS)}
     draws = subject.values(term, {**held, **index})
     known = ~np.isnan(draws)
     if known.sum() < _FEWEST_DRAWS or is_constant(draws):
-        return
+        return {}
     ranks, found = _ranks(draws[known]), {}
     for name in subject.columns("sample"):
         if not is_constant(drawn := read(subject.result.variables[name], index)[known]):
             found[name] = np.corrcoef(ranks, _ranks(drawn))[0, 1]
     chance = 3 / np.sqrt(known.sum())  # three standard errors of a correlation that is nil
-    best = sorted((n for n in found if abs(found[n]) > chance), key=lambda n: -abs(found[n]))[:2]
-    if best:
-        first, *second = (subject.named(name).the for name in best)
-        closely = "most closely " * (len(found) > 1)
-        text = f"across the draws, {term.does('moves')} {closely}with {first}"
-        text += f"; the rank correlation is {found[best[0]]:+.2f}"
-        text += f", against {found[best[1]]:+.2f} for {second[0]}" if second else ""
-        yield Finding(text, tuple(subject.holding(held)))
+    ranked = sorted(found.items(), key=lambda pair: -abs(pair[1]))
+    return {name: correlation for name, correlation in ranked if abs(correlation) > chance}
 
 
 def _ranks(values: Array) -> Array:

@@ -9,6 +9,7 @@ import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
@@ -22,6 +23,7 @@ from creditsweep.presentation.subject import Subject
 
 if TYPE_CHECKING:
     import xarray as xr
+    from jinja2 import Environment
 
 _FILES = Path(__file__).parent / "files"
 _FIGURE_BYTES = 4_500_000  # with the data and Plotly, and in base64, this leaves a page under 25 MB
@@ -109,6 +111,11 @@ def index(
 
 
 def _render(template: str, **context: Any) -> str:
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _environment() -> Environment:
     from jinja2 import Environment, FileSystemLoader
 
     environment = Environment(
@@ -119,7 +126,7 @@ def _render(template: str, **context: Any) -> str:
         f"data:image/png;base64,{base64.b64encode(png).decode()}"
     )
     environment.globals["file"] = lambda name: (_FILES / name).read_text(encoding="utf-8")
-    return environment.get_template(template).render(context)
+    return environment
 
 
 def _plotly() -> str:

@@ -4,6 +4,7 @@
 const $ = (id) => document.getElementById(id);
 const chosen = { variable: start.variable, x: start.x, by: "", form: "", at: { ...start.at }, filters: {} };
 const MOST_ROWS = 500; // of the table under the plot
+const MOST_LABELS = 12; // on a slider; more are a menu
 const STEPS = 100; // of a filter
 let view, rows;
 
@@ -19,14 +20,19 @@ function position(dim) {
 
 function menu(key, words, options, current) {
   const select = element("select", { id: key, onchange: () => ((chosen[key] = select.value), build()) });
-  select.append(...options.map(({ name, label }) => new Option(label, name, false, name === current)));
+  for (const { name, label } of options) {
+    const isShared = options.some((other) => other.label === label && other.name !== name);
+    select.append(new Option(isShared ? `${label} [${name}]` : label, name, false, name === current));
+  }
   return element("label", {}, words, select);
 }
 
 function slider(dim) {
   const tied = dim.name === "case" ? [] : view.group.columns.filter((each) => each.dims[0] === dim.name);
   const output = element("output");
-  const input = element("input", { type: "range", name: dim.name, max: size(dim) - 1 });
+  const input = dim.labels?.length > MOST_LABELS
+    ? element("select", { name: dim.name }, ...dim.labels.map((label, i) => new Option(label, i)))
+    : element("input", { type: "range", name: dim.name, max: size(dim) - 1 });
   const show = () => {
     const [own, ...others] = [dim, ...tied].map((each) => worded(each, values(each)[input.value]));
     output.value = [own, ...others.map((text, i) => `${tied[i].name} ${text}`)].join(", ");
@@ -137,12 +143,13 @@ function tabulate() {
 
 function showTip({ points, event }) {
   const hovered = points.map(({ data, pointNumber }) => [pointNumber].flat().reduce((at, i) => at[i], data.cells()));
-  const lines = hovered.flatMap((each) => [
-    ...keys().map((column) => `${column.label}: ${keyWords(column, each)}`),
-    `\u25b8 ${outcome(view, each)}`,
-  ]);
+  const series = !view.isMap && !isScatter(view) && view.by;
+  const lines = [
+    ...keys().filter((key) => key !== series).map((key) => `${key.label}: ${keyWords(key, hovered[0])}`),
+    ...hovered.map((each) => `\u25b8 ${series ? `${keyWords(series, each)}: ` : ""}${outcome(view, each)}`),
+  ];
   const tip = Object.assign($("tip"), { hidden: false });
-  tip.textContent = lines.filter((line, i) => !i || line !== lines[0]).join("\n");
+  tip.textContent = lines.join("\n");
   tip.style.left = `${Math.max(Math.min(event.clientX + 16, innerWidth - tip.offsetWidth - 24), 0)}px`;
   tip.style.top = `${Math.max(Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 8), 0)}px`;
 }

@@ -6,8 +6,8 @@ const COLOURS = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161
 const SIGNED = [[0, "#b35806"], [0.5, "#fbfbfb"], [1, "#0b5394"]];
 const GREY = "#c9ced4";
 
-// Plotly reads a little HTML in its labels.
-const escaped = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+// Plotly reads a little HTML, and TeX, in its labels.
+const escaped = (text) => text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 const shortened = (text) => (text.length > 32 ? `${text.slice(0, 17)}…${text.slice(-14)}` : text);
 const isScatter = (view) => !view.group.dims.includes(view.x) || view.x.name === "sample";
 const hasBands = (view) => Boolean(view.draws) && !isScatter(view);
@@ -56,10 +56,13 @@ function outcome(view, { point, value, low, high, count }) {
 
 function axis(column) {
   const common = { title: title(column), automargin: true, gridcolor: "#edf0f3", zerolinecolor: "#9aa4ae" };
-  if (column.type !== "labels") {
-    return { ...common, type: column.type ?? "linear", exponentformat: "power", minexponent: 5 };
+  const some = (most) => indices(column).filter((i) => i % Math.ceil(size(column) / most) === 0);
+  if (column.type === "log") {
+    const tickvals = some(8).map((i) => +(values(column)[i] * column.scale).toPrecision(3));
+    return { ...common, type: "log", tickvals, ticktext: tickvals.map(String) };
   }
-  const tickvals = indices(column).filter((i) => i % Math.ceil(size(column) / 30) === 0);
+  if (column.type !== "labels") return { ...common, type: "linear", exponentformat: "power", minexponent: 5 };
+  const tickvals = some(30);
   const ticktext = tickvals.map((i) => escaped(shortened(worded(column, values(column)[i]))));
   return { ...common, type: "linear", tickvals, ticktext, showgrid: false, zeroline: false };
 }
