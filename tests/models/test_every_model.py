@@ -3,6 +3,7 @@
 import importlib
 import math
 import re
+from collections import Counter
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve
 from creditsweep.models import NAMES
 from creditsweep.models.bank_risk.solver import solve_problem
+from creditsweep.models.loan_pricing.parameters import KINDS
 from creditsweep.presentation.figures.theme import theme
 from creditsweep.sweeps.registry import load_model
 
@@ -37,6 +39,27 @@ class Trial(NamedTuple):
     points: int  # drawn from those
     fixed: dict = {}  # noqa: RUF012
     gaps: tuple = ()  # default outputs that the model's page says can be NaN at a solved point
+    endless: tuple = ()  # outputs that can be infinite there
+    variants: tuple = ({},) * 3  # entries for the widest samples
+
+
+def kind(name, **ranges):
+    """A market of one kind of borrower, over every parameter of its risk."""
+    ranges |= {
+        "lowest_income": [0.1, 1],
+        "highest_income": [1, 10],
+        "retained_income": [0, 0.5],
+        "consumption_floor": [0, 0.8],
+        "intertemporal_elasticity": [0.1, 3],
+        "returns_to_scale": [0.3, 0.97],
+        "house_price_move": [0, 0.5],
+        "collateral_recovery": [0, 1],
+        "income_tail_index": [0, 4],
+        "default_cost": [0, 1],
+        "current_income": [0, 1.2],
+        "capacity_shock": [-0.2, 0.6],
+    }
+    return {"borrowers": {"only": {"kind": name}}, "ranges": ranges}
 
 
 TRIALS = {
@@ -53,6 +76,7 @@ TRIALS = {
             "elastic_risk_weight": [0, 4],
         },
         256,
+        gaps=("first_order_loan",),
     ),
     "loan_pricing": Trial(
         {"current_income": [0, 0.1], "capacity_shock": [0.02, 0.05]},
@@ -68,6 +92,12 @@ TRIALS = {
             "cash_relief": [0, 0.05],
         },
         256,
+        gaps=("first_order_loan",),
+        variants=(
+            {},
+            *map(kind, KINDS),
+            *(kind(name, covenant_cost=[0.05, 30]) for name in KINDS if name != "tfp_firm"),
+        ),
     ),
     "liquidity_regulation": Trial(
         {"funding_floor": [0.03, 0.04], "fire_sale_slope": [1, 2.5]},
@@ -113,6 +143,12 @@ TRIALS = {
         (
             *("term_loan_rate", "term_loan_default_threshold", "crisis_loss"),
             *("credit_line_rate", "credit_line_default_threshold"),
+            *(
+                "default_threshold",
+                "term_loan_loss_share",
+                "return_cutoff",
+                "liquidity_cost_cutoff",
+            ),
         ),
     ),
     "loan_maturity": Trial(
@@ -127,6 +163,7 @@ TRIALS = {
         },
         8,
         {"simulation_length": 2000},
+        variants=({}, {"preset": "short_term_macroprudential"}, {"preset": "free_equity"}),
     ),
 }
 
@@ -221,6 +258,42 @@ def test_a_point_has_numbers_exactly_if_it_is_ok(model):
         assert re.search(f"`{name}`.*NaN", page(model)), name
 
 
+def widest_samples(model):
+    """The trial's ranges, and each time three more parameters far around their defaults."""
+    trial, rng = TRIALS[model.name], np.random.default_rng(0)
+    for seed, variant in enumerate(trial.variants):
+        entry = {"fixed": trial.fixed, "ranges": trial.wide} | variant
+        ranges = entry.pop("ranges")
+        others = {
+            p.name: sorted([0.7 * p.default, 1.4 * p.default]) if p.default else [0, 0.1]
+            for p in model.parameters
+            if p.type == "real" and p.sweepable and math.isfinite(p.default)
+        }
+        names = [n for n, ends in others.items() if all(map(model.parameter(n).admits, ends))]
+        ranges = {str(name): others[name] for name in rng.choice(names, 3, replace=False)} | ranges
+        yield entry | {"sample": {"n": trial.points, "seed": seed, "ranges": ranges}}
+
+
+def test_every_output_is_in_its_admissible_range_or_nan(model):
+    assert sum(output.at_least is not None for output in model.outputs) > len(model.outputs) / 3
+    seen, faults = Counter(), {}
+    for entry in widest_samples(model):
+        result = sweeper(model.name)(**entry, outputs=["all"])
+        for output in model.outputs:
+            values = result[output.name].values
+            values = values[~np.isnan(values)]
+            seen[output.name] += values.size
+            low = -math.inf if output.at_least is None else output.at_least
+            high = math.inf if output.at_most is None else output.at_most
+            wrong = (values < low) | (values > high)
+            if output.name not in TRIALS[model.name].endless:
+                wrong |= np.isinf(values)
+            if wrong.any():
+                faults[output.name] = values[wrong][0]
+    assert not faults
+    assert [output.name for output in model.outputs if not seen[output.name]] == []
+
+
 def test_the_papers_figures_draw(model):
     with theme():
         for offered in exhibits(model).PAPER_FIGURES:
@@ -294,14 +367,43 @@ def test_its_figures_read_little_of_ten_million_points(model):
     assert 0 < sum(reads) < large.status.size / 20
 
 
+@cache
+def scorecard(name):
+    return list(score(load_model(name), sweeper(name)))
+
+
 def test_the_scorecard_page_has_todays_verdicts(model):
     section = (DOCS / "scorecard.md").read_text(encoding="utf-8").split(f"\n## {model.name}\n")[1]
     lines = section.split("\n## ")[0].strip().splitlines()[2:]
     cells = [[c.strip().replace(r"\|", "|") for c in re.split(r"(?<!\\)\|", x)] for x in lines]
-    listed = [(where, item, verdict) for _, where, item, *_, verdict, _ in cells]
-    rows = score(model, sweeper(model.name))
+    listed = [(where, item, verdict) for _, where, item, *_, verdict, _, _ in cells]
     assert listed
-    assert [(row["where"], row["item"], row["verdict"]) for row in rows] == listed
+    assert [(row["where"], row["item"], row["verdict"]) for row in scorecard(model.name)] == listed
+
+
+def test_every_miss_has_a_cause_and_the_paper_is_blamed_only_with_numbers(model):
+    for row in scorecard(model.name):
+        assert bool(row["cause"]) == (row["verdict"] == "miss"), row
+        if row["cause"] == "inconsistent_source":
+            assert len(re.findall(r"\d[\d.]*", row["evidence"])) >= 2, row
+
+
+def test_no_result_counts_twice(model):
+    counted = [row for row in scorecard(model.name) if row["independent"]]
+    assert not any(row["fitted"] for row in counted)
+    places = [(row["where"], row["item"]) for row in counted]
+    numbers = [
+        (float(r["published"].replace(",", "")), f"{r['ours']:.9g}")
+        for r in counted
+        if r["published"]
+    ]
+    for keys in (places, numbers):
+        assert [key for key, count in Counter(keys).items() if count > 1] == []
+
+
+def test_the_limitations_are_sentences(model):
+    assert model.limitations
+    assert all(re.fullmatch(r"[A-Z].*\.", text) for text in model.limitations)
 
 
 def test_the_page_has_the_common_headings_in_order(model):

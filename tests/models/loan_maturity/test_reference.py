@@ -113,6 +113,12 @@ def test_correlations_with_gdp(variable):
         assert_within_noise(at, "gdp_correlation", 1, recorded)
 
 
+def test_the_years_between_crises_have_the_error_that_other_seeds_show():
+    """Seeds 0 to 15 have an s.d. of 5.5 years. A known threshold would give 1.6."""
+    result = million("baseline")
+    assert 3.3 < result.crisis_frequency_standard_error / result.crisis_frequency**2 < 7.5
+
+
 def test_crises_come_about_once_in_72_years():
     assert_within_noise(million("baseline"), "crisis_frequency", 1, f"{1 / 72:.4f}")
 
@@ -124,7 +130,6 @@ def test_crises_come_about_once_in_72_years():
         ("risk_shock_path", "free_equity", -20.4, -1.65, 0.004),
         ("risk_shock_path", "short_term", -27.2, -2.62, 0.003),
         ("risk_shock_path", "short_term_free_equity", -24.8, -2.30, 0.003),
-        ("instant_rise_path", "baseline", -29.7, -3.9, 0.013),
         # Means over 3,300 crises, whose depth also moves with the estimated threshold.
         ("baseline_crisis_path", "baseline", -15.6, -2.34, 0.05),
         ("baseline_crisis_path", "free_equity", -11.3, -1.73, 0.05),
@@ -137,7 +142,31 @@ def test_troughs(output, preset, investment, gdp, tolerance):
     assert troughs == pytest.approx([investment, gdp], rel=tolerance)
 
 
-def test_phased_rise():
-    path = creditsweep.solve("loan_maturity", outputs=["phased_rise_path"]).phased_rise_path
-    gdp = change(path, "gdp").values
-    assert (round(gdp[1], 1), round(gdp[10], 2)) == (-1.1, -1.16)
+@pytest.mark.parametrize(
+    ("under_risk", "stochastic_start", "investment", "instant", "phased"),
+    [
+        (0, 0, -29.6, [-3.87], [-1.11]),
+        (0, 1, -15.1, [-2.05], []),
+        (1, 0, -37.6, [-5.16, -2.97, -2.12, -1.66], [-1.69, -1.61, -1.53, -1.46]),
+        (1, 1, -19.5, [-2.66], [-0.78]),
+    ],
+)
+def test_transitions(under_risk, stochastic_start, investment, instant, phased):
+    """Against values from a separate statement of the equations."""
+    start = "stochastic_steady_state" if stochastic_start else "steady_state"
+    result = creditsweep.solve(
+        "loan_maturity",
+        outputs=[start, "instant_rise_path", "phased_rise_path"],
+        transition_under_risk=under_risk,
+        stochastic_start=stochastic_start,
+    )
+    assert change(result.instant_rise_path, "investment").min() == pytest.approx(
+        investment, abs=0.06
+    )
+    for path, gdp in ((result.instant_rise_path, instant), (result.phased_rise_path, phased)):
+        np.testing.assert_allclose(change(path, "gdp")[1 : 1 + len(gdp)], gdp, atol=0.006)
+        np.testing.assert_allclose(path[0], result[start], atol=1e-14)
+    quarters = np.arange(41)
+    pending = 0.92**quarters if under_risk else np.maximum(1 - quarters / 20, 0)
+    requirement = result.phased_rise_path.sel(variable="requirement")
+    np.testing.assert_allclose(requirement, 0.12 - 0.04 * pending)

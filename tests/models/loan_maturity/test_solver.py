@@ -2,14 +2,16 @@
 
 import numpy as np
 import pytest
+from scipy.special import ndtr
 
 import creditsweep
-from creditsweep.models.loan_maturity.declaration import MODEL
+from creditsweep.models.loan_maturity.declaration import MODEL, TRUSTED
 from creditsweep.models.loan_maturity.economy import simulate
 from creditsweep.models.loan_maturity.paths import change
 
 OUTPUTS = [output.name for output in MODEL.outputs]
 WITHOUT_TRANSITIONS = [name for name in OUTPUTS if "rise" not in name]
+NO_PREMIUM = {"liquidity_premium": 0, "capital_requirement": 0.09}  # a cubic of -1.51 for 2.46
 
 
 def solve(outputs, **values):
@@ -40,6 +42,14 @@ def sweep(outputs, length=2000, **entry):
         ("left_domain", "risk_shock_path", {"risk_shock": 0.3}),
         ("no_transition", "phased_rise_path", {"requirement_rise": -0.04}),
         ("no_transition", "phased_rise_path", {"requirement_rise": -0.1}),
+        (
+            "no_transition",
+            "instant_rise_path",
+            {"requirement_rise": 0.3, "transition_under_risk": 1},
+        ),
+        ("inaccurate", "stochastic_steady_state", NO_PREMIUM),
+        ("inaccurate", "tfp_shock_path", NO_PREMIUM),
+        ("ok", "steady_state", NO_PREMIUM),
         ("no_convergence", "steady_state", {"violation_penalty": 0.0948}),
     ],
 )
@@ -118,6 +128,59 @@ def test_standard_errors_match_the_spread_over_seeds():
     for name in names:
         ratio = result[f"{name}_standard_error"].mean("seed") / result[name].std("seed", ddof=1)
         assert ((ratio > 0.7) & (ratio < 1.4)).all()
+
+
+def test_standard_errors_of_crises_match_the_spread_over_seeds():
+    names = ("crisis_frequency", "baseline_crisis_frequency", "crisis_threshold", "crisis_path")
+    outputs = [name + end for name in names for end in ("", "_standard_error")]
+    grid = {"seed": list(range(32))}
+    result = sweep([*outputs, "crisis_change_standard_error"], length=30_000, grid=grid)
+    result = result.isel(seed=result.status.values == 0).sel(variable=["gdp", "bank_default"])
+    result["crisis_change"] = result.crisis_path - result.crisis_path.sel(crisis_period=-10)
+    for name in (*names, "crisis_change"):
+        at = result.sel(crisis_period=0)
+        error = np.sqrt((at[f"{name}_standard_error"] ** 2).mean("seed"))
+        ratio = error / at[name].std("seed", ddof=1)
+        assert ((ratio > 0.7) & (ratio < 1.6)).all(), name
+
+
+def test_the_orders_disagree_where_the_cubic_has_left_its_range():
+    cases = [{}, {"liquidity_premium": 0.0002, "capital_requirement": 0.12}]
+    outputs = ["default_probability", "order_disagreement"]
+    result = sweep(outputs, length=20_000, cases=cases, grid={"order": [1, 2, 3]})
+    rates = result.default_probability
+    ratio = (rates.max("order") / rates.min("order")).broadcast_like(rates)
+    np.testing.assert_allclose(result.order_disagreement, ratio.transpose(*rates.dims))
+    usual, strained = result.order_disagreement.sel(order=3).values
+    assert usual < 1.2 and strained > 2 * TRUSTED
+
+
+def test_default_rates_are_those_that_their_thresholds_imply():
+    at = solve(["risk_shock_path"], risk_shock=-0.1).risk_shock_path
+    for rate in ("firm_default", "bank_default"):
+        expected = ndtr(at.sel(variable=f"{rate}_threshold"))
+        np.testing.assert_allclose(at.sel(variable=rate), expected)
+    rates = at.sel(period=3, variable=["firm_default", "firm_default_polynomial"])
+    np.testing.assert_allclose(rates, [3.8e-6, 3.5e-3], rtol=0.02)
+
+
+def test_without_risk_each_order_brings_a_transition_nearer_the_exact_one():
+    calm = {"tfp_volatility": 0, "risk_volatility": 0, "requirement_persistence": 0.5}
+
+    def path(**values):
+        values |= {"requirement_rise": 0.002, "requirement_output_response": 0.1}
+        return solve(["instant_rise_path"], **calm, **values).instant_rise_path.sel(variable="gdp")
+
+    exact = path()
+    errors = [abs(path(transition_under_risk=1, order=n) - exact).max() for n in (1, 2, 3)]
+    assert errors[2] < errors[1] / 5 < errors[0] / 25
+
+
+def test_coupons_that_follow_the_deposit_rate_cost_banks_and_those_that_follow_default_insure():
+    cases = [{"coupon_rate_indexation": 0.5}, {}, {"coupon_default_indexation": 0.25}]
+    result = sweep(["risk_shock_path", "steady_state"], cases=cases)
+    assert (np.diff([change(p, "bank_equity").min() for p in result.risk_shock_path]) > 1).all()
+    assert (result.steady_state == result.steady_state[1]).all()
 
 
 def test_without_shocks_nothing_moves():

@@ -225,6 +225,50 @@ def test_the_premium_over_all_time_allows_for_fading_relief():
     assert_allclose(short.cumulative_premium, long.excess_premium.sum(), 1e-8)
 
 
+def test_a_firm_that_would_default_for_sure_under_covenants_has_no_contract():
+    firm = {"kind": "firm", "productivity": 1.6, "returns_to_scale": 0.95, "default_cost": 0.6}
+    firm |= {"income_tail_index": 2, "lowest_income": 0.6, "highest_income": 3}
+    cases = {"covenant_cost": [0.8, math.inf]}
+    result = creditsweep.sweep("loan_pricing", borrowers={"a": firm}, grid=cases)
+    assert list(result.status) == [MODEL.code("no_interior_contract"), 0]
+
+
+def test_demand_that_slopes_up_has_no_first_order_path():
+    mortgage = {"kind": "mortgage", "risk_weight": 0.508, "default_cost": 0.608}
+    mortgage |= {"lowest_income": 0.347, "highest_income": 6.506, "income_tail_index": 1}
+    mortgage |= {"intertemporal_elasticity": 0.126, "discount_factor": 0.995}
+    mortgage |= {"current_income": 0.566, "consumption_floor": 0.198, "ownership_value": 0}
+    mortgage |= {"future_house_price": 1.194, "house_price_move": 0.397}
+    mortgage |= {"collateral_recovery": 0.845}
+    result = creditsweep.solve(
+        "loan_pricing", borrowers={"a": mortgage}, funding_cost=1.061, capacity_shock=0.091
+    )
+    assert result.excess_premium[0] > 0 == result.excess_premium[1]
+    linear = [name for name in result if name.startswith("first_order")]
+    assert all(result[name].isnull().all() for name in (*linear, "persistence", "half_life"))
+
+
+def test_a_first_unit_of_credit_earns_the_required_return_from_those_who_repay():
+    """Some default on any debt, and on a tiny one the bank seizes next to nothing."""
+    result = creditsweep.sweep(
+        "loan_pricing",
+        borrowers={"rich": {"kind": "income_risk_household", "current_income": 50}, "poor": {}},
+        fixed={"periods": 1, "capacity_shock": 0, "income_tail_index": 2},
+        grid={"consumption_floor": np.linspace(0.3, 0.9, 40).tolist()},
+    ).sel(borrower="rich", period=0)
+    assert (result.contract_type == 2).all()
+    assert_allclose(result.rate, 1.05 / (0.3 / result.consumption_floor) ** 2)
+
+
+def test_ratios_to_nothing_are_nan():
+    result = creditsweep.solve(
+        "loan_pricing",
+        borrowers={"a": {"kind": "mortgage", "house_price": 0.2, "highest_income": 5}},
+        outputs=["loan_to_value", "payment_to_income"],
+    )
+    assert result.loan_to_value.notnull().all() and result.payment_to_income.isnull().all()
+
+
 def test_a_kind_ignores_the_parameters_of_others():
     others = {"house_price": 3, "house_price_move": 0.5, "retained_income": 0.4, "cash_relief": 1}
     plain, changed = (solve(preset="firms_by_risk", **values) for values in ({}, others))
