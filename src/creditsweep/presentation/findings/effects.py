@@ -140,10 +140,12 @@ def _away(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> li
         variable = subject.result.coords.variables.get(name)
         if variable is not None and variable.dims == (dim,):
             values = read(variable, index)
-            if values.dtype.kind in "biuf" and np.isfinite(float(before)):
-                distance += np.abs(values - before)
+            if values.dtype.kind not in "biuf":
+                distance += values != before
+            elif before == "inf":  # a limit that is off, from which the tightest is farthest
+                distance += np.arctan(np.inf) - np.arctan(values)
             else:
-                distance += values != (float(before) if before == "inf" else before)
+                distance += np.abs(values - before)
     draws = (~np.isnan(subject.values(term, {**held, **index}))).sum(-1)
     order = np.argsort(distance.round(12), kind="stable")[::-1]
     return index[dim][order[((distance > 0) & (draws > draws.max() // 2))[order]]].tolist()

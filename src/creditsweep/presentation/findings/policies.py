@@ -56,7 +56,7 @@ def _best(
 ) -> Iterator[Finding]:
     """The search's answer at one point."""
     request = subject.request
-    if np.isnan(best := subject.values("objective", held)).all():
+    if np.isnan(best := subject.values(subject.quantity("objective"), held)).all():
         return
     limits = [
         f"{subject.named(each['output'], each['at']).the} {relation.replace('_', ' ')} "
@@ -104,7 +104,7 @@ def _limit(
 def _setting(subject: Subject, instrument: Term, held: Mapping[str, int]) -> str:
     text = typical(instrument, subject.values(instrument, held))
     if (flag := f"{instrument.name}_bound") in subject.outputs and not subject.has_draws:
-        end = _ENDS.get(subject.values(flag, held).item())
+        end = _ENDS.get(subject.values(subject.quantity(flag), held).item())
         text += f" ({end} of the searched range)" if end else ""
     return text
 
@@ -112,7 +112,7 @@ def _setting(subject: Subject, instrument: Term, held: Mapping[str, int]) -> str
 def _on_bounds(subject: Subject, instrument: Term) -> Iterator[Finding]:
     if (flag := f"{instrument.name}_bound") not in subject.outputs:
         return
-    flags = subject.values(flag, index := subject.spanning(subject.grid))
+    flags = subject.values(subject.quantity(flag), index := subject.spanning(subject.grid))
     total = int((~np.isnan(flags)).sum())
     noun = "checked points" if subject.is_thinned(index) else "solved points"
     for side, end in _ENDS.items():

@@ -33,7 +33,7 @@ def findings(subject: Subject) -> Iterator[Finding]:
     held = effects.treated(subject, terms[0])
     moved, still = [], []
     for term in terms:
-        finding = _main(subject, term, held)
+        finding = main(subject, term, held)
         if finding and finding.moves:
             moved.append((term, finding))
         else:
@@ -65,7 +65,8 @@ def leading(subject: Subject) -> tuple[Term, str | None, dict[str, int]]:
     return *next(moving, (terms[0], next(others, None))), held
 
 
-def _main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | None:
+def main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | None:
+    """A quantity's effect, or else its change along the first axis that moves it."""
     effect = effects.effect(subject, term, held) if "effect_of" in term.attrs else None
     if effect and effect.moves:
         return effect

@@ -47,7 +47,6 @@ def tables(subject: Subject) -> list[Table]:
 def solved(name: str, subject: Subject) -> dict[str, Any]:
     """Where a result comes from, what varies in it, what does not, and its points by status."""
     result = subject.result
-    source = result[f"{name}_instrument"].attrs if name else result.attrs
     varied = [[_named(subject.named(dim)), _values(subject, dim)] for dim in subject.axes]
     columns = [column for dim in subject.axes for column in subject.columns(dim)]
     varied += [[_named(subject.named(column)), _values(subject, column)] for column in columns]
@@ -64,7 +63,7 @@ def solved(name: str, subject: Subject) -> dict[str, Any]:
     counts = tallies(result["status"]) if "status" in result else []
     return {
         "name": name,
-        "source": source,
+        "source": result.attrs,
         "baseline": next(filter(None, baselines), ""),
         "sliced": listed(cut) if (cut := subject.holding({}, *subject.grid)) else "",
         "varied": Table("What varies", ["Axis or parameter", "Values"], varied),
