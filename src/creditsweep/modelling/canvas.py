@@ -1,0 +1,142 @@
+"""One look for every figure, whatever the user's own settings and wherever it is shown."""
+
+import io
+import sys
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from creditsweep.modelling import wording
+from creditsweep.modelling.colours import DASHES, PALETTE, around, is_noise
+
+# For each script that matplotlib's own font lacks, the first of these that is installed is used.
+_FALLBACKS = (
+    (
+        *("Noto Sans CJK SC", "Noto Sans CJK JP", "Source Han Sans SC", "WenQuanYi Zen Hei"),
+        *("Arial Unicode MS", "PingFang SC", "Hiragino Sans", "Microsoft YaHei"),
+    ),
+    ("Noto Sans Devanagari", "Kohinoor Devanagari"),
+    ("Noto Sans Thai", "Thonburi"),
+)
+_FIRST_IDEOGRAPH = "\u2e80"
+_INK = "0.15"
+_SETTINGS = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": "0.8",
+    "axes.formatter.limits": (-4, 7),
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.labelcolor": _INK,
+    "axes.labelsize": 10.5,
+    "axes.linewidth": 1,
+    "axes.prop_cycle": mpl.rcsetup.cycler(ls=DASHES) * mpl.rcsetup.cycler(color=PALETTE),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10.5,
+    "axes.titley": 1.0,  # a title that finds its own height takes long to lay out
+    "font.size": 10.5,
+    "grid.color": "0.92",
+    "legend.fontsize": 9.7,
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+    "lines.markersize": 4.8,
+    "lines.solid_capstyle": "round",
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
+    "patch.linewidth": 0.8,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "creditsweep",
+    "text.color": _INK,
+    "xtick.bottom": False,
+    "xtick.color": _INK,
+    "xtick.labelsize": 9.7,
+    "ytick.color": _INK,
+    "ytick.labelsize": 9.7,
+    "ytick.left": False,
+}
+
+
+def theme() -> AbstractContextManager[None]:
+    """The settings under which figures are drawn and saved."""
+    return mpl.style.context(["default", {**_SETTINGS, "font.family": _fonts()}])
+
+
+class Canvas(Figure):
+    """A figure that keeps the theme when it is saved later, and shows itself in a notebook."""
+
+    _is_laid_out = False
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        FigureCanvasAgg(self)
+
+    def draw(self, renderer: Any) -> None:
+        with mpl.rc_context({"text.usetex": False, "text.parse_math": True}):
+            super().draw(renderer)
+
+    def get_layout_engine(self) -> Any:
+        return None if self._is_laid_out else super().get_layout_engine()
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        with theme():
+            if str(options.get("format") or fname).endswith("pdf"):
+                texts = "".join(text.get_text() for text in self.findobj(Text))
+                if max(texts, default="") >= _FIRST_IDEOGRAPH:
+                    mpl.rcParams["pdf.fonttype"] = 3  # since their fonts are seldom TrueType
+            # Left to itself, matplotlib would draw everything once more to find the layout.
+            if engine := self.get_layout_engine():
+                engine.execute(self)
+            self._is_laid_out = True
+            try:
+                super().savefig(fname, **options)
+            finally:
+                self._is_laid_out = False
+
+    def show(self, warn: bool = True) -> None:
+        """Display the figure in a notebook, or else in a window."""
+        if "ipykernel" in sys.modules:
+            sys.modules["IPython.display"].display(self)
+            return
+        from matplotlib import pyplot
+
+        manager: Any = pyplot.figure(figsize=self.get_size_inches()).canvas.manager
+        manager.canvas.figure = self
+        self.set_canvas(manager.canvas)
+        pyplot.show()
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(png := io.BytesIO(), format="png", dpi=100)
+        return png.getvalue()
+
+
+def settle(figure: Figure) -> None:
+    """Show rounding noise as the constant that it is, and write log scales in plain numbers."""
+    for ax in figure.axes:
+        for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
+            low, high = getattr(ax, f"get_{name}lim")()
+            if getattr(ax, f"get_autoscale{name}_on")() and is_noise(low, high):
+                ax.set(**{f"{name}lim": around(low / 2 + high / 2)})
+            if axis.get_scale() in ("log", "symlog") and axis.isDefault_majfmt:
+                if axis.get_scale() == "log" and max(low / high, high / low) < 200:
+                    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_major_formatter(FuncFormatter(_in_digits))
+                axis.set_minor_formatter(NullFormatter())
+
+
+def _in_digits(x: float, position: object) -> str:
+    return wording.number(x).replace("-", "\N{MINUS SIGN}")
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    found = (next((name for name in names if name in installed), None) for names in _FALLBACKS)
+    return ["DejaVu Sans", *filter(None, found)]
