@@ -15,7 +15,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from creditsweep.modelling import wording
-from creditsweep.modelling.colours import DASHES, PALETTE, around, is_noise
+from creditsweep.modelling.colours import PALETTE, around, is_noise
 
 # For each script that matplotlib's own font lacks, the first of these that is installed is used.
 _FALLBACKS = (
@@ -37,7 +37,7 @@ _SETTINGS = {
     "axes.labelcolor": _INK,
     "axes.labelsize": 10.5,
     "axes.linewidth": 1,
-    "axes.prop_cycle": mpl.rcsetup.cycler(ls=DASHES) * mpl.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10.5,

@@ -61,7 +61,12 @@ class Observation:
         self.written: set[Path] = set()
         self.created: set[Path] = set()
         self._bystanders = set(threading.enumerate()) - {threading.current_thread()}
-        roots = [*_SYSTEM, sysconfig.get_path("stdlib"), PACKAGE, Path(__file__).parents[1]]
+        roots: list[Any] = [
+            *_SYSTEM,
+            sysconfig.get_path("stdlib"),
+            PACKAGE,
+            Path(__file__).parents[1],
+        ]
         roots += [os.path.dirname(os.__file__), Path(sys.prefix, "share"), *_installations()]
         self._libraries = tuple(f"{r}{os.sep}" for r in roots if not home.is_relative_to(r))
 

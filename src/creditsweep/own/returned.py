@@ -88,7 +88,7 @@ def _by_label(name: str, value: Any, axes: Mapping[str, Array]) -> Any:
     array = array.transpose([source[dim] for dim in dims])
     for axis, dim in enumerate(dims):
         given = labels[source[dim]]
-        if given is not None and (order := _order(given, axes[dim])) is not None:
+        if (order := _order(given, axes[dim])) is not None:
             array = array.take(order, axis)
         elif dim != POINTS and not _counts(given):
             raise _mislabelled(name, given, dim, axes[dim])
@@ -100,8 +100,9 @@ def _counts(labels: list[Any] | None) -> bool:
     return labels is None or labels == list(range(len(labels)))
 
 
-def _order(given: Sequence[Any], wanted: Array) -> list[int] | None:
+def _order(given: Sequence[Any] | None, wanted: Array) -> list[int] | None:
     """Where each wanted label stands among the given ones, if they are the same labels."""
+    given = given or []
     places = {_key(label): i for i, label in enumerate(given)}
     order = [places.get(_key(label), -1) for label in wanted.tolist()]
     return order if len(given) == len(order) and -1 not in order else None

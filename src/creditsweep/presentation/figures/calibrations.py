@@ -1,5 +1,7 @@
 """The figure of a calibration."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -51,7 +53,10 @@ def _estimates(ax: Axes, view: View, rows: list[xr.Dataset]) -> list[str]:
         term, estimate = described(view, one, "parameter"), one["estimate"].item()
         low, high = one["lower_bound"].item(), one["upper_bound"].item()
         place, doubts = (estimate - low) / (high - low), ", ".join(cautions(one))
-        look = {"mfc": "white" if doubts else None, "label": capitalised(doubts) or "Estimate"}
+        look: dict[str, Any] = {
+            "mfc": "white" if doubts else None,
+            "label": capitalised(doubts) or "Estimate",
+        }
         ax.plot(place, row, "s" if "bound" in doubts else "o", color=PALETTE[0], ms=8, **look)
         text = term.value(estimate, 4) if estimate == estimate else "no estimate"
         if (error := float(one.get("standard_error", np.nan))) > 0:

@@ -69,7 +69,7 @@ def _ends(term: Term, values: Array) -> str:
 
 
 def _same_relative_span(panels: list[tuple[Axes, Term, Array]]) -> None:
-    """A level's changes are measured against its size, and a change in percent is taken as it is."""
+    """A level's changes count relative to its size, and a change in percent as it is."""
     sized = [
         (ax, term, values, 1 if _is_change(term, values) else np.abs(values).max())
         for ax, term, values in panels

@@ -89,7 +89,7 @@ def paper_figures(model: Model, sweep: Sweeper) -> Iterator[tuple[str, Drawn]]:
 
 
 def plot(
-    result: xr.Dataset | xr.DataArray,
+    result: xr.Dataset,
     *,
     show: Any = None,
     x: str | None = None,

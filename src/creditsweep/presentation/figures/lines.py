@@ -171,7 +171,7 @@ def _panel(
         if bound.any():
             look = {"color": PALETTE[3], "ms": 6, "label": "On a bound of the search"}
             ax.plot(np.broadcast_to(x, bound.shape)[bound], middle[bound], "s", **look)
-    none, some = failed.all((0, 2)), failed.any((0, 2))
+    none, some = np.all(failed, axis=(0, 2)), np.any(failed, axis=(0, 2))
     drawing.shade_unsolved(ax, x, none, _reason(view, index, none))
     drawing.shade_unsolved(ax, x, some & ~none, "Some points have no result", 0.03)
     return term

@@ -149,7 +149,7 @@ def _plane(view: View, term: Term, pair: Pair, place: Mapping[str, int]) -> xr.D
         for dim in view.grid
         for name in ([dim] if dim in dims else [dim, *view.columns(dim)])
     }
-    coordinates |= {n: x.variable for n, x in view.result.coords.items() if not x.dims}
+    coordinates |= {str(n): x.variable for n, x in view.result.coords.items() if not x.dims}
     for dim in set(dims) & set(view.labelled):
         names = [view.name_at(dim, i) for i in index[dim]]
         coordinates[dim] = xr.Variable(dim, names, coordinates[dim].attrs)

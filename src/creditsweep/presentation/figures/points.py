@@ -101,7 +101,7 @@ def distribution(view: View) -> Drawn | None:
             continue
         x = values * wording.scale(term)
         ends = around(x[0]) if is_noise(x.min(), x.max()) else None
-        ax.hist(x, min(41, int(len(x) ** 0.5) | 1), ends, color=PALETTE[0])
+        ax.hist(x, min(41, int(len(x) ** 0.5) | 1), range=ends, color=PALETTE[0])
         low, middle, high = quantiles(x)
         ax.axvspan(low, high, color=PALETTE[0], alpha=0.15, lw=0, zorder=0, label="5% to 95%")
         ax.axvline(middle, color="0.15", lw=1.4, label="Median")
@@ -123,7 +123,8 @@ def cases(view: View) -> Drawn | None:
     alone = not (view.numeric or view.labelled or view.has_draws)
     if not view.show or not (dim or alone or view.result.sizes.get("case") == 1):
         return None
-    index = {**view.index({dim: _MOST_NAMED_CASES} if dim else {}), **_off_baseline(view, dim)}
+    index: dict[str, Any] = view.index({dim: _MOST_NAMED_CASES} if dim else {})
+    index |= _off_baseline(view, dim)
     names = drawing.distinct(
         [view.name_at(dim, i) for i in index[dim]] if dim else ["this point"], 40
     )

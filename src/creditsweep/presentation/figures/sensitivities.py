@@ -34,7 +34,7 @@ def indices(view: View) -> Drawn | None:
     """Sobol indices. Where points fail, those among the solved ones, and those of failure."""
     result = view.result
     parameters = [str(x) for x in np.atleast_1d(result.get("parameter_description", []))]
-    bars: dict[str, tuple[xr.Dataset, Mapping[str, str]]] = {}
+    bars: dict[str, tuple[xr.Dataset, dict[str, str]]] = {}
     for one in each(result, "quantity"):
         known = [n for n in (*_ORDERS, *_GIVEN) if n in one and one[n].notnull().any()]
         names = _GIVEN if known == list(_GIVEN) else _ORDERS
