@@ -163,7 +163,10 @@ TRIALS = {
         },
         8,
         {"simulation_length": 2000},
-        variants=({}, {"preset": "short_term_macroprudential"}, {"preset": "free_equity"}),
+        variants=tuple(
+            {"preset": preset, "fixed": {"simulation_length": 2000, "transition_under_risk": 1}}
+            for preset in ("baseline", "short_term_macroprudential", "free_equity")
+        ),
     ),
 }
 

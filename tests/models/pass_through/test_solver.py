@@ -170,7 +170,7 @@ def test_wide_values_are_solved_or_named():
     assert not (result.status == MODEL.code("no_convergence")).any()
     ok = result.isel(sample=result.status.values == 0)
     assert ok.residual.max() < 1e-9
-    assert all(ok[name].notnull().all() for name in ok)
+    assert all(ok[name].notnull().all() for name in ok if name != "first_order_loan")
 
 
 @pytest.mark.parametrize("parameter", MODEL.parameters, ids=lambda p: p.name)

@@ -94,12 +94,13 @@ def _std(powers: Array) -> Array:
 
 def _autocorrelation(powers: Array, varies: Array) -> Array:
     mean, square, lagged = powers
-    return (lagged - mean**2) / np.where(varies[:, None], square - mean**2, np.nan)
+    # The lagged series is given the moments of the unlagged one, which can take this past 1.
+    return ((lagged - mean**2) / np.where(varies[:, None], square - mean**2, np.nan)).clip(-1, 1)
 
 
 def _gdp_correlation(means: Array, varies: Array) -> Array:
     mean, std = means[_CYCLES][0], np.where(varies[:, None], _std(means[_CYCLES]), np.nan)
-    return ((means[_WITH_GDP] - mean[_GDP] * mean) / (std[_GDP] * std)).swapaxes(0, 1)
+    return ((means[_WITH_GDP] - mean[_GDP] * mean) / (std[_GDP] * std)).clip(-1, 1).swapaxes(0, 1)
 
 
 @kernel

@@ -112,7 +112,7 @@ def describe(b: Any, D: float, C: float, interior: bool, terms: Any) -> tuple[fl
     terms.loss_rate = max(1.0 - at.receipts / D, 0.0)
     terms.default_probability = at.default_probability
     terms.shadow_rate = math.exp(log_marginal) / at.burden
-    terms.repayment_elasticity = 1.0 - D * at.slope / at.receipts
+    terms.repayment_elasticity = max(1.0 - D * at.slope / at.receipts, 0.0)
     terms.unconstrained_elasticity = (1.0 + at.burden_growth) / (bend + at.burden_growth)
     terms.risk_adjusted_elasticity = 1.0 - at.net_growth * debt_elasticity
     terms.rate_elasticity = debt_elasticity + terms.risk_adjusted_elasticity

@@ -88,7 +88,7 @@ def describe(b: Any, x: float, C: float, interior: bool, terms: Any) -> tuple[fl
     terms.loss_rate = max(1.0 - B / x, 0.0)
     terms.default_probability = F
     terms.shadow_rate = s * Y / l * (v / S + x)
-    terms.repayment_elasticity = 1.0 - growth
+    terms.repayment_elasticity = max(1.0 - growth, 0.0)
     j = x * v * tipping / (S * (v + x * S))  # the elasticity of v / S + x
     terms.unconstrained_elasticity = (1.0 - j) / (s / b.gamma - s - j * (1.0 - s))
     terms.risk_adjusted_elasticity = fall = 1.0 / (1.0 - s - growth * follows)
