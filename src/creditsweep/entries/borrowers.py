@@ -1,13 +1,17 @@
 """An entry's own borrower types."""
 
+import os
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from creditsweep.base import limits
 from creditsweep.base.errors import ConfigError, quoted, under
+from creditsweep.entries.cases import converted, distinct_labels, open_table
 from creditsweep.entries.context import Context
 from creditsweep.entries.values import Names, convert
+from creditsweep.inputs.columns import Table
+from creditsweep.inputs.frames import is_frame
 from creditsweep.modelling.model import Model, Parameter, Value
 from creditsweep.sweeps.problem import Slot
 
@@ -17,6 +21,8 @@ def read_borrowers(given: Any, model: Model, context: Context) -> dict[str, dict
     if not model.has_borrowers:
         raise ConfigError(f"{model.name} has no borrower types. Remove this key.")
     names = Names(model, (), context.note)
+    if is_frame(given) or (isinstance(given, str | os.PathLike | list) and given):
+        return _from_table(open_table(given, names, context, "borrower"), names)
     if not isinstance(given, Mapping) or not given:
         raise ConfigError(
             f"expected types such as {{safe: {{risk_weight: 35%}}}}, or a table's path, "
@@ -33,6 +39,18 @@ def read_borrowers(given: Any, model: Model, context: Context) -> dict[str, dict
         have = [label for label in types if name in types[label]]
         names.doubt(name, [given[b][name] for b in have], [types[b][name] for b in have])
     return types
+
+
+def _from_table(table: Table, names: Names) -> dict[str, dict[str, Value]]:
+    labels = distinct_labels(table, "borrower")
+    _check_labels(labels, names)
+    columns = converted(table, names, lambda name: _own(names, name))
+    if empty := [f"{name} in {x.count(None)}" for name, x in columns.items() if None in x]:
+        names.note(f"empty cells take the default: {', '.join(empty)} of {table.size} types.")
+    return {
+        label: {name: cells[i] for name, cells in columns.items() if cells[i] is not None}
+        for i, label in enumerate(labels)
+    }
 
 
 def _own(names: Names, name: str) -> Parameter:

@@ -1,40 +1,69 @@
 """A sweep's cases, from a file or an inline list, as checked and complete columns."""
 
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection
 from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.entries.context import Context
 from creditsweep.entries.values import Names, convert
-from creditsweep.inputs.tables import LABEL, Table, read_table
-from creditsweep.modelling.model import Value
+from creditsweep.inputs.columns import Table
+from creditsweep.inputs.headings import Vocabulary
+from creditsweep.inputs.tables import read_table
+from creditsweep.modelling.model import Parameter, Value
 from creditsweep.sweeps.plan import PRESET
 from creditsweep.sweeps.problem import Slot
 
+LABEL = "case"
 
-def read_cases(cases: object, names: Names, context: Context) -> Table:
-    """The table of cases, with its cells as they were given."""
-    if isinstance(cases, str | os.PathLike):
-        return read_table(context.file(cases), [*names.slots, PRESET])
-    return _inline(cases)
+
+def open_table(source: object, names: Names, context: Context, kind: str = LABEL) -> Table:
+    """A table of cases or of borrowers, with its cells as they were given."""
+    parameters = {PRESET: Parameter(PRESET, PRESET, "", PRESET, type="choice")}
+    parameters |= {name: slot.parameter for name, slot in names.slots.items()}
+    source = context.file(source) if isinstance(source, str | os.PathLike) else source
+    return read_table(source, Vocabulary(parameters, kind), context.note)
 
 
 def case_columns(table: Table, names: Names, presets: list[str]) -> dict[str, list[Any]]:
     """The labels under `case`, any `presets`, and each parameter, with None for an empty cell."""
-    columns = {LABEL: _labels(table), **({PRESET: presets} if presets else {})}
-    for name, cells in table.columns.items():
-        if name in columns:
-            continue
-        parameter = names.swept(name)
+    labels = list(range(table.size)) if table.labels is None else distinct_labels(table, LABEL)
+    columns = {LABEL: labels, **({PRESET: presets} if presets else {})}
+    return columns | converted(table, names, names.swept, columns)
+
+
+def converted(
+    table: Table, names: Names, find: Callable[[str], Parameter], done: Collection[str] = ()
+) -> dict[str, list[Any]]:
+    """A table's columns in their parameters' types. `find` refuses a name that is out of place."""
+    try:
+        parameters = {name: find(name) for name in table.columns if name not in done}
+    except ConfigError as error:
+        where = f"{table.source}, header: " if table.source else ""
+        cure = " Head a column of remarks 'notes'." if where and "unknown" in error.problem else ""
+        raise ConfigError(where + error.problem + cure) from None
+    columns: dict[str, list[Any]] = {}
+    for name, parameter in parameters.items():
         column = columns[names.find(name).name] = []
         try:
-            for cell in cells:
+            for cell in table.columns[name]:
                 column.append(None if cell is None else convert(parameter, cell))
         except ConfigError as error:
-            raise ConfigError(f"{table.rows[len(column)]}, {name}: {error.problem}") from None
-        names.doubt(name, cells, column)
+            raise ConfigError(f"{table.place(len(column))}, {name}: {error.problem}") from None
+        names.doubt(name, table.columns[name], column)
     return columns
+
+
+def distinct_labels(table: Table, kind: str) -> list[Any]:
+    """A label for each row, and none twice."""
+    rows: dict[str, int] = {}
+    for i, given in enumerate(table.labels or [None] * table.size):
+        label = f"{kind} {i + 1}" if given is None else given
+        if (first := rows.setdefault(label, i)) != i:
+            other = table.place(first).removeprefix(f"{table.source}, ")
+            problem = f"{other} has the label {quoted(label)} too. Rename one."
+            raise ConfigError(f"{table.place(i)}: {problem}")
+    return list(rows)
 
 
 def fill_defaults(
@@ -73,32 +102,4 @@ def _filled(cells: list[Any], fallback: list[Any]) -> list[Any]:
     return [other if cell is None else cell for cell, other in zip(cells, fallback, strict=True)]
 
 
-def _inline(cases: object) -> Table:
-    if hasattr(cases, "to_dict") and hasattr(cases, "columns"):  # a pandas DataFrame
-        rows = cases.to_dict("records")
-        cases = [{key: x for key, x in row.items() if x == x} for row in rows]
-    if not isinstance(cases, Sequence) or not cases:
-        raise ConfigError(f"expected a file's path or a list of cases, but found {quoted(cases)}.")
-    for i, row in enumerate(cases):
-        if not isinstance(row, Mapping):
-            raise ConfigError(f"expected a case such as {{name: value}}, not {quoted(row)}.", i)
-    keys = dict.fromkeys(key for row in cases for key in row)
-    columns = {str(key): [row.get(key) for row in cases] for key in keys}
-    return Table(columns, [f"case {i + 1}" for i in range(len(cases))])
-
-
-def _labels(table: Table) -> list[Any]:
-    cells = table.columns.get(LABEL, [])
-    if all(cell is None for cell in cells):
-        return list(range(len(table.rows)))
-    labels: dict[str, str] = {}
-    for i, (cell, row) in enumerate(zip(cells, table.rows, strict=True)):
-        label = f"case {i + 1}" if cell is None else str(cell)
-        if isinstance(cell, list | dict) or "\0" in label:
-            raise ConfigError(f"{row}: a label must be text, but found {quoted(cell)}.")
-        if label in labels:
-            raise ConfigError(
-                f"{row}: {labels[label]} has the label {quoted(label)} too. Rename one."
-            )
-        labels[label] = row
-    return list(labels)
+read_cases = open_table

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from creditsweep.base.errors import ConfigError, under, unknown
+from creditsweep.base.errors import ConfigError, under
 from creditsweep.entries.entry import Entry
-from creditsweep.entries.values import Names, centre_of, convert, is_list
-from creditsweep.inputs.scalars import from_array
-from creditsweep.inputs.tables import Table
+from creditsweep.entries.values import Names, centre_of, convert, is_list, one_of
+from creditsweep.inputs.columns import Table
 from creditsweep.modelling.model import Model, Preset, Setup, Value
 from creditsweep.sweeps.plan import PRESET
 from creditsweep.sweeps.problem import Slot, slots
@@ -23,11 +22,7 @@ _APART = "Make one sweep for each preset"
 def find_preset(model: Model, name: object) -> Preset:
     """The preset of that name, or the model's first for None."""
     presets = {preset.name: preset for preset in model.presets}
-    if name is None:
-        return model.default_preset
-    if not isinstance(name := from_array(name), str) or name not in presets:
-        raise ConfigError(unknown("preset", name, presets))
-    return presets[name]
+    return model.default_preset if name is None else presets[one_of(PRESET, name, presets)]
 
 
 def varying_presets(
@@ -59,7 +54,7 @@ def _column(table: Table, model: Model, preset: Preset) -> list[str]:
         for cell in table.columns[PRESET]:
             labels.append((preset if cell is None else find_preset(model, cell)).name)
     except ConfigError as error:
-        raise ConfigError(f"{table.rows[len(labels)]}: {error.problem}") from None
+        raise ConfigError(f"{table.place(len(labels))}: {error.problem}") from None
     return labels
 
 

@@ -8,7 +8,7 @@ from creditsweep.base.errors import ConfigError, under, unknown
 from creditsweep.entries import start
 from creditsweep.entries.axes import read_grid
 from creditsweep.entries.borrowers import read_borrowers
-from creditsweep.entries.cases import case_columns, fill_defaults, read_cases
+from creditsweep.entries.cases import case_columns, fill_defaults, open_table
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.presets import Defaults, find_preset, varying_presets
@@ -34,7 +34,7 @@ def resolve(entry: Entry, context: Context, chosen: Collection[str] = ()) -> Pla
         # The table may choose the presets, and with them the borrower types.
         types = own or {b: None for p in (preset, *model.presets) for b in p.borrowers}
         any_names = Names(model, tuple(types))
-        table = None if entry.cases is None else read_cases(entry.cases, any_names, context)
+        table = None if entry.cases is None else open_table(entry.cases, any_names, context)
     section, labels = varying_presets(entry, table, model, preset)
     presets = [find_preset(model, name) for name in dict.fromkeys(labels)] or [preset]
     names = Names(model, tuple(own or presets[0].borrowers), context.note)
@@ -95,6 +95,7 @@ def resolve(entry: Entry, context: Context, chosen: Collection[str] = ()) -> Pla
         outputs=outputs,
         question=entry.question,
         tied=tied,
+        implied=[name for name in (*tied, *cases) if name not in swept],
     )
     check_size(plan)
     return plan

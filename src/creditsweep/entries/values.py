@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -112,13 +112,20 @@ def _words(name: str) -> str:
     return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
 
 
+def one_of(what: str, value: object, choices: Collection[str]) -> str:
+    """The choice that was meant, which may be typed with capitals and spaces."""
+    if isinstance(value := from_array(value), str):
+        if value in choices:
+            return value
+        if len(meant := [choice for choice in choices if _words(choice) == _words(value)]) == 1:
+            return meant[0]
+    raise ConfigError(unknown(what, value, choices))
+
+
 def convert(parameter: Parameter, value: object) -> Value:
     """One value of a parameter, in its type and within its bounds."""
     if parameter.type == "choice":
-        value = from_array(value)
-        if not isinstance(value, str) or value not in parameter.choices:
-            raise ConfigError(unknown(parameter.name, value, parameter.choices))
-        return value
+        return one_of(parameter.name, value, parameter.choices)
     if parameter.type == "switch":
         return int(to_switch(value))
     number = to_integer(value) if parameter.type == "integer" else to_number(value)

@@ -5,23 +5,34 @@ from collections.abc import Iterable
 
 from creditsweep.base.errors import ConfigError, quoted
 
-_CELL = re.compile(r"([+\-\u2212]?)([\d.,' \u00a0\u202f\u2019]*\d[.,]?)([eE][+-]?\d+)?(\s*%)?")
+_CELL = re.compile(
+    r"([+\-\u2212]?)([\d.,' \u00a0\u202f\u2019]*\d[.,]?)([eE][+-]?\d+)?(\s*[%a-z ]*)", re.I
+)
+_NEGATIVE = re.compile(r"\(([\d.,][^()]*)\)")  # as accountants write it
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or over a thousand
 _GROUPS = re.compile(r"[1-9]\d{0,2}(\D)\d{3}(?:\1\d{3})*(?:(?!\1)([.,])(\d+))?")
+
+
+def needs_rewriting(cells: Iterable[str]) -> bool:
+    """Whether any cell has more than a decimal point. Few tables do, and this is quick."""
+    return re.search(r"[,('\u2019]|\d[ \u00a0\u202f]\d|\.\d*\.", "\n".join(cells)) is not None
 
 
 class DecimalStyle:
     """Rewrites cells with a decimal point. The table's other cells settle what `1,234` means."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
-        self.marks = {_read(m[2])[1] for cell in cells if (m := _CELL.fullmatch(cell))} - {""}
+        matches = (_CELL.fullmatch(cell.strip("()")) for cell in cells)
+        self.marks = {_read(match[2])[1] for match in matches if match} - {""}
         self.delimiter = delimiter
 
     def plain(self, cell: str) -> str:
         """The cell with a decimal point and no grouping. Other text is left as it is."""
+        if negative := _NEGATIVE.fullmatch(cell):
+            cell = f"-{negative[1]}"
         if not (match := _CELL.fullmatch(cell)):
             return cell
-        sign, digits, exponent, percent = match.groups("")
+        sign, digits, exponent, unit = match.groups("")
         if _EITHER.fullmatch(digits):
             commas = self.marks == {","} or (not self.marks and self.delimiter == ";")
             if not (commas if "," in digits else "," not in self.marks):
@@ -29,7 +40,7 @@ class DecimalStyle:
                     f"{quoted(cell)} is ambiguous: its mark may be decimal or separate thousands. "
                     "Use one decimal mark throughout, and no thousands separator."
                 )
-        return sign + _read(digits)[0] + exponent + percent
+        return sign + _read(digits)[0] + exponent + unit
 
 
 def _read(digits: str) -> tuple[str, str]:

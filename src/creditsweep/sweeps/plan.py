@@ -26,8 +26,8 @@ class Plan:
     `fixed` and `borrowers` hold every value that is not swept. `cases` holds whole columns, with
     the labels under `case`. `tied` has the `values` of each parameter that moves `along` an axis of
     the grid. Where the preset varies, its names are an axis or a column, the parameters in which
-    the presets differ are tied to it or are further columns, and `preset` is the first. A derived
-    parameter that is not set is NaN.
+    the presets differ are tied to it or are further columns, `implied` names these, and `preset` is
+    the first. A derived parameter that is not set is NaN.
 
     A `wrapper` derives another model: it has the result's `kind`, the `module` and `options` that
     `Problem` uses, and as `entry` any keys of a sweep that it stands for.
@@ -44,6 +44,7 @@ class Plan:
     wrapper: Mapping[str, Any] = field(default_factory=dict)
     question: str = ""
     tied: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    implied: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as data that JSON can hold."""

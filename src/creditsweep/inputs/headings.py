@@ -1,0 +1,126 @@
+"""What the heading of a column means: a parameter and its unit, a label, or a remark."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+from creditsweep.base.errors import ConfigError, quoted
+from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT
+from creditsweep.modelling.model import Parameter
+
+Role = Literal["value", "name", "time", "number", "remark", "unnamed", "unknown"]
+LABELS = ("name", "time", "number")  # the roles of which a row's label is made
+
+_KINDS = {
+    "case": "case|scenario|experiment|run|simulation|variant",
+    "borrower": "borrower|segment|portfolio|sector|product|(asset|exposure|loan)?(class|type)",
+}
+_NAMED = "(name|label|title|type)?"
+_NUMBERED = r"#|id|no|nr|number|code|key"
+_ROLES: dict[Role, str] = {
+    "name": "name|label|title",
+    "time": "date|year|quarter|month|period|horizon|time",
+    "number": rf"{_NUMBERED}|index|row|obs|sample|draw|rownames?",
+    "remark": r"(comment|description|note|remark|source|meaning|narrative)s?\d?",
+    "unnamed": r"unnamed:\d+",  # pandas' name for a column that had none
+}
+_CORNER = re.compile(r"(parameter|variable|input|assumption)s?(name)?|params?")
+_BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_SUFFIX = re.compile(rf"(.+?)(?:[\s_,/]+(?:in[\s_])?|(?=%))({PERCENT}|{BASIS_POINTS})", re.I | re.S)
+_PLAIN = re.compile(r"1|-|fraction|decimal|share|ratio|number|level|gross")
+_MONEY = re.compile(r"(([€$£¥]|eur|usd|gbp|chf|jpy|k|mn?|bn|(thousand|[mb]illion)s?)\s*)+")
+
+
+class Heading(NamedTuple):
+    """A column's heading. `name` is a parameter's, or else the heading as typed."""
+
+    role: Role
+    name: str
+    unit: str = ""
+
+
+class Vocabulary:
+    """The headings that a table of cases, or of borrowers, may have."""
+
+    def __init__(self, parameters: Mapping[str, Parameter], kind: str = "case") -> None:
+        self.parameters = parameters
+        self.kind = kind  # what a row is
+        words = {
+            n: p.long_name for n, p in parameters.items() if n == p.name and " " in p.long_name
+        }
+        self._names = _if_unique(words) | _if_unique({name: name for name in parameters})
+
+    def heading(self, cell: Any) -> Heading:
+        """What a cell means as a heading. Capitals matter only where they tell two names apart."""
+        if cell is None or cell == "...1":  # the second is R's name for a column that had none
+            return Heading("unnamed", "")
+        if not isinstance(cell, str) or len(cell) > 300:
+            return Heading("unknown", str(cell))
+        if name := self._parameter(cell):
+            return Heading("value", name)
+        for pattern in (_BRACKETS, _SUFFIX):
+            if (match := pattern.fullmatch(cell)) and (name := self._parameter(match[1])):
+                return Heading("value", name, " ".join(match[2].lower().split()))
+        kinds = _KINDS[self.kind]
+        roles = {"name": f"({kinds})s?{_NAMED}", "number": f"({kinds})({_NUMBERED})"}
+        for role, pattern in (*roles.items(), *_ROLES.items()):
+            if re.fullmatch(pattern, squeezed(cell.rstrip(".:"))):
+                return Heading(role, cell)  # type: ignore[arg-type]
+        return Heading("unknown", cell)
+
+    def is_foreign(self, cell: Any) -> bool:
+        """Whether a cell heads the labels of another kind of table."""
+        others = "|".join(words for kind, words in _KINDS.items() if kind != self.kind)
+        return re.fullmatch(f"({others})s?{_NAMED}", squeezed(str(cell))) is not None
+
+    def is_near(self, text: str, cutoff: float = 0.8) -> bool:
+        """Whether a text may be a parameter's name, misspelt."""
+        return bool(difflib.get_close_matches(squeezed(text[:100]), self._names, 1, cutoff))
+
+    def suffix(self, heading: Heading) -> str:
+        """What a heading's unit adds to each number below it: `%`, `bp` or nothing."""
+        parameter, unit = self.parameters[heading.name], heading.unit.removeprefix("in ")
+        if (period := re.search(r",? (per \w+)$", unit)) and period[1] in parameter.long_name:
+            unit = unit[: period.start()]
+        if re.fullmatch(rf"({PERCENT}|p\.p\.|% ?points?)( of [\w -]+)?", unit):
+            return "%"
+        if re.fullmatch(BASIS_POINTS, unit):
+            return "bp"
+        is_amount = parameter.units == "1" and not parameter.percent and _MONEY.fullmatch(unit)
+        if not unit or _PLAIN.fullmatch(unit) or unit == parameter.units.lower() or is_amount:
+            return ""
+        declared = "" if parameter.units == "1" else f", in {parameter.units}"
+        raise ConfigError(
+            f"{quoted(heading.unit)} is not a unit of {heading.name} ({parameter.long_name}"
+            f"{declared}). Convert the numbers if need be, and write (%), (bp) or no unit."
+        )
+
+    def _parameter(self, text: str) -> str | None:
+        if text in self.parameters:
+            return text
+        # R turns `x (%)` into `x....`, which must not pass for `x`.
+        return None if text.endswith(".") else self._names.get(squeezed(text.rstrip(":*†¹²³")))
+
+
+def squeezed(text: str) -> str:
+    """A name without its capitals, and without whatever parts its words."""
+    return re.sub(r"[\s_.\-/&,]+", "", text.lower())
+
+
+def is_corner(cell: Any) -> bool:
+    """Whether a cell heads a column of parameters' names."""
+    return isinstance(cell, str) and _CORNER.fullmatch(squeezed(cell)) is not None
+
+
+def is_unit(cell: Any) -> bool:
+    """Whether a cell is just a unit."""
+    pattern = rf"[(\[]?(in )?({PERCENT}|{BASIS_POINTS}|fraction|decimal|ratio)[)\]]?"
+    return isinstance(cell, str) and re.fullmatch(pattern, cell.lower()) is not None
+
+
+def _if_unique(spellings: Mapping[str, str]) -> dict[str, str]:
+    pairs = [(squeezed(text), name) for name, text in spellings.items()]
+    counts = Counter(key for key, _ in pairs)
+    return {key: name for key, name in pairs if counts[key] == 1}
