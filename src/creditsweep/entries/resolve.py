@@ -32,7 +32,7 @@ def resolve(entry: Entry, context: Context, chosen: Collection[str] = ()) -> Pla
         own = None if entry.borrowers is None else read_borrowers(entry.borrowers, model, context)
     with under("cases"):
         # The table may choose the presets, and with them the borrower types.
-        types = own or {b: None for p in (preset, *model.presets) for b in p.borrowers}
+        types = own or {b: {} for p in (preset, *model.presets) for b in p.borrowers}
         any_names = Names(model, tuple(types))
         table = None if entry.cases is None else open_table(entry.cases, any_names, context)
     section, labels = varying_presets(entry, table, model, preset)

@@ -236,10 +236,3 @@ def free_ranges(
         return interval(name, value, names, centre)
 
     return names.each(given, check)
-
-
-def axis(parameter: Parameter, value: object) -> Any:
-    """See `creditsweep.entries.axes.axis`."""
-    from creditsweep.entries import axes
-
-    return axes.axis(parameter, value)

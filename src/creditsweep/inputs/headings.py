@@ -64,10 +64,13 @@ class Vocabulary:
             if (match := pattern.fullmatch(cell)) and (name := self._parameter(match[1])):
                 return Heading("value", name, " ".join(match[2].lower().split()))
         kinds = _KINDS[self.kind]
-        roles = {"name": f"({kinds})s?{_NAMED}", "number": f"({kinds})({_NUMBERED})"}
-        for role, pattern in (*roles.items(), *_ROLES.items()):
-            if re.fullmatch(pattern, squeezed(cell.rstrip(".:"))):
-                return Heading(role, cell)  # type: ignore[arg-type]
+        roles: dict[Role, str] = {
+            "name": f"({kinds})s?{_NAMED}",
+            "number": f"({kinds})({_NUMBERED})",
+        }
+        for role, words in (*roles.items(), *_ROLES.items()):
+            if re.fullmatch(words, squeezed(cell.rstrip(".:"))):
+                return Heading(role, cell)
         return Heading("unknown", cell)
 
     def is_foreign(self, cell: Any) -> bool:
