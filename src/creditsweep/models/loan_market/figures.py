@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from creditsweep.modelling import drawing
-from creditsweep.modelling.drawing import DASHES, PALETTE, Slices, capitalised, label, plain, shown
+from creditsweep.modelling.drawing import PALETTE, Slices, capitalised, label, shown
 from creditsweep.modelling.exhibits import Sweeper, SweepFigure
 from creditsweep.models.loan_market.experiments import BANKS, FUNDING_SHOCKS
 
-_TYPE_COLOURS = [PALETTE[k] for k in (0, 3, 2, 4, 8, 9, 5, 6)]
 _PATHS = (
     "excess_premium",
     "lending_change",
@@ -22,20 +22,41 @@ _PATHS = (
     "rate",
     "loss_rate",
 )
-_MOST_PANELS = 6
+_MOST_PANELS, _MOST_NAMED, _WORST = 6, 12, 5
 
 
-def lines(ax: Axes, x: xr.DataArray, y: xr.DataArray, suffix: str = "", **style: Any) -> None:
-    """Draw y against x and label the axes. Each of the first eight borrower types gets a line."""
+def lines(
+    ax: Axes,
+    x: xr.DataArray,
+    y: xr.DataArray,
+    suffix: str = "",
+    named: Sequence[int] | None = None,
+    **style: Any,
+) -> None:
+    """Draw y against x and label the axes. Each borrower type gets a line, grey unless `named`."""
     if "borrower" in y.dims:
-        for j, name in enumerate(y.borrower.values[: len(_TYPE_COLOURS)]):
-            text = plain(capitalised(name), 30) + suffix
-            own = {"color": _TYPE_COLOURS[j], "ls": DASHES[j % 4], "label": text}
-            ax.plot(shown(x), shown(y.isel(borrower=j)), **{**own, **style})
+        values, names = shown(y.transpose("borrower", ...)), y.borrower.values
+        named = range(len(names)) if named is None else named
+        if len(others := np.delete(values, list(named), axis=0)):
+            segments = np.stack(np.broadcast_arrays(shown(x), others), axis=-1)
+            grey: dict[str, Any] = {"color": "0.7", "lw": 0.6, "rasterized": True}
+            ax.add_collection(LineCollection(list(segments), label="Other types", **grey))
+        texts = drawing.distinct((capitalised(names[j]) for j in named), 30)
+        for k, (j, text) in enumerate(zip(named, texts, strict=True)):
+            ax.plot(shown(x), values[j], **{**drawing.style(k), "label": text + suffix, **style})
     else:
         ax.plot(shown(x), shown(y), **{"color": "0.2", **style})
     ax.set(xlabel=label(x, 44), ylabel=label(y, 34))
     ax.locator_params(axis="x", nbins=6, integer=x.name == "period", min_n_ticks=1)
+
+
+def _worst_hit(harm: xr.DataArray, by: str) -> tuple[list[int] | None, str]:
+    """Of too many types to name, those that come off worst and best, and a note that says so."""
+    if harm.sizes.get("borrower", 0) <= _MOST_NAMED:
+        return None, ""
+    order = np.argsort(-harm.max([d for d in harm.dims if d != "borrower"]).fillna(0).values)
+    note = f" Of {len(order):,} types, the {_WORST} with the {by} are named, and then the one at"
+    return [*order[:_WORST], order[-1]], f"{note} the other end."
 
 
 def in_percent(values: xr.DataArray, long_name: str) -> xr.DataArray:
@@ -48,11 +69,19 @@ def change(values: xr.DataArray, long_name: str, **origin: float) -> xr.DataArra
     return in_percent(values / values.sel(origin, drop=True) - 1, f"change in {long_name}")
 
 
-def crisis(result: xr.Dataset, title: str, outputs: Sequence[str]) -> tuple[Figure, list[Axes]]:
+def crisis(
+    result: xr.Dataset, title: str, outputs: Sequence[str], named: Sequence[int] | None = None
+) -> tuple[Figure, list[Axes]]:
     """A panel for each of some paths of one point, three to a row."""
     figure, axes = drawing.sheet(title, len(outputs))
     for ax, name in zip(axes, outputs, strict=True):
-        lines(ax, result.period, result[name], marker="o" if len(result.period) < 3 else "")
+        lines(
+            ax,
+            result.period,
+            result[name],
+            named=named,
+            marker="o" if len(result.period) < 3 else "",
+        )
     return figure, list(axes)
 
 
@@ -111,8 +140,13 @@ def _crisis_of_sweep(result: xr.Dataset) -> Figure | None:
     point = slices.along()
     if point.status != 0 or not any(point[name].diff("period").any() for name in outputs):
         return None
-    figure, axes = crisis(point, "The crisis, period by period", outputs)
-    drawing.subtitle(figure, slices.holding())
+    point, named, note = point[outputs].load(), None, ""
+    if name := next((name for name in outputs if "borrower" in point[name].dims), None):
+        falls = name == "loan_change"
+        by = "largest fall in loans" if falls else f"highest {point[name].long_name}"
+        named, note = _worst_hit(-point[name] if falls else point[name], by)
+    figure, axes = crisis(point, "The crisis, period by period", outputs, named)
+    drawing.subtitle(figure, slices.holding() + note)
     drawing.legend_below(figure, axes)
     return figure
 
@@ -125,12 +159,15 @@ def _incidence(result: xr.Dataset) -> Figure | None:
     if slices.rows == "sample" or not any(np.nansum(abs(p.loan_change)) for p in parts.values()):
         return None
     figure, axes = drawing.sheet("Whose loans shrink on impact", len(parts), sharey=True)
+    falls = [-line.loan_change.min(dim).reset_coords(drop=True) for dim, line in parts.items()]
+    named, note = _worst_hit(xr.concat(falls, "panel"), "largest fall in loans")
     for ax, (dim, line) in zip(axes, parts.items(), strict=True):
-        lines(ax, line[dim], line.loan_change, marker="o" if line.sizes[dim] < 12 else "", ms=4)
+        marker = "o" if line.sizes[dim] < 12 else ""
+        lines(ax, line[dim], line.loan_change, named=named, marker=marker, ms=4)
         drawing.shade_unsolved(ax, shown(line[dim]), line.status.values != 0)
         drawing.mark_calibration(ax, result[dim])
     held = slices.holding(*parts if len(parts) == 1 else ())
-    drawing.subtitle(figure, held.replace("Held at", "Other axes held at"))
+    drawing.subtitle(figure, held.replace("Held at", "Other axes held at") + note)
     drawing.legend_below(figure, axes)
     return figure
 

@@ -2,22 +2,25 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from creditsweep.modelling import drawing
-from creditsweep.modelling.drawing import DASHES, PALETTE, Slices, capitalised, spread
+from creditsweep.modelling.drawing import Slices, capitalised, spread
 from creditsweep.modelling.exhibits import PaperFigure, Sweeper, SweepFigure
 from creditsweep.modelling.model import Array
 from creditsweep.models.loan_maturity import outputs
+from creditsweep.models.loan_maturity.declaration import TRUSTED
 from creditsweep.models.loan_maturity.paths import change, path
-from creditsweep.models.loan_maturity.variables import VARIABLES
+from creditsweep.models.loan_maturity.variables import DESCRIPTIONS
 
-_TITLES = {v.name: capitalised(v.description) for v in VARIABLES} | {
+_TITLES = {name: capitalised(text) for name, text in DESCRIPTIONS.items()} | {
     "risk": "Risk (s.d. of a firm's own shock)"
 }
 _REAL = ("investment", "gdp", "labour")
@@ -41,8 +44,16 @@ _PANELS = {
     "instant_rise_path": _TRANSITION,
     "phased_rise_path": _TRANSITION,
 }
+_READINGS: dict[str, dict[str, Any]] = {
+    "Perfect foresight": {},
+    "Under risk": {"transition_under_risk": 1},
+    "Under risk, from the stochastic steady state": {
+        "transition_under_risk": 1,
+        "stochastic_start": 1,
+    },
+}
 _PLANE = ("capital_requirement", "repayment_rate")
-_COLOURS = ("viridis", "rocket_r")  # of the level, and of the ratio
+_COLOURS = ("viridis", "magma_r")  # of the level, and of the ratio
 _MOST_LINES, _MOST_MAPS, _MOST_TICKS = 6, 3, 7
 _LEAST_SHOWN = 1e-4  # percent; where the map's logarithmic colours end
 
@@ -55,10 +66,15 @@ def _paths(title: str, output: str, lines: Mapping[str, xr.DataArray]) -> Figure
         ax.axhline(0, color="0.6", lw=0.8)
         for i, (name, levels) in enumerate(lines.items()):
             y = change(levels, variable)
-            style = {"color": PALETTE[i], "ls": DASHES[i % len(DASHES)]}
+            # Earlier lines are wider, and so still show where later ones lie on top of them.
+            style = drawing.style(i) | {"lw": np.interp(i, [0, 2], [3.0, 1.6])}
             ax.plot(y[y.dims[0]], y.round(9), label=name, **style)
             units = y.attrs["units"].replace("points", "% points")
             ax.set(title=_TITLES[variable], ylabel=f"Change ({units})")
+        if variable == "dividends" and ax.get_ylim()[0] < -100:  # banks issue equity
+            ax.set_yscale("symlog", linthresh=10)
+            ax.yaxis.set_major_formatter("{x:g}")
+            ax.set_ylabel("Change (%, log scale past 10)")
     for ax in axes[-3:]:
         ax.set_xlabel("Quarters since the crisis began" if "crisis" in output else "Quarters")
     drawing.legend_below(figure, axes, columns=3 if max(map(len, lines)) < 45 else 1)
@@ -66,10 +82,18 @@ def _paths(title: str, output: str, lines: Mapping[str, xr.DataArray]) -> Figure
 
 
 def _paper_figure(
-    name: str, title: str, caption: str, output: str, presets: Mapping[str, str], order: int = 3
+    name: str, title: str, caption: str, output: str, presets: Mapping[str, str], **fixed: float
 ) -> PaperFigure:
     def draw(sweep: Sweeper) -> Figure:
-        lines = {label: path(sweep, output, preset, order) for label, preset in presets.items()}
+        lines = {label: path(sweep, output, preset, **fixed) for label, preset in presets.items()}
+        return _paths(title, output, lines)
+
+    return PaperFigure(name, caption, draw)
+
+
+def _transition_figure(name: str, title: str, caption: str, output: str) -> PaperFigure:
+    def draw(sweep: Sweeper) -> Figure:
+        lines = {label: path(sweep, output, **fixed) for label, fixed in _READINGS.items()}
         return _paths(title, output, lines)
 
     return PaperFigure(name, caption, draw)
@@ -103,13 +127,15 @@ def _default_map(result: xr.Dataset) -> Figure | None:
     """Bank default over requirement and maturity, in panels by the volatility of risk."""
     if "default_probability" not in result:
         return None
-    slices = Slices(result[["default_probability", "status"]])
+    wanted = ("default_probability", "order_disagreement", "status")
+    slices = Slices(result[[name for name in wanted if name in result]])
     if not set(_PLANE) <= set(slices.axes) or slices.rows == "sample":
         return None
     others = [dim for dim in slices.axes if dim not in _PLANE]
     facet = ["risk_volatility"] if "risk_volatility" in others else others[:1]
     places = [{dim: i} for dim in facet for i in slices.spread(dim, _MOST_MAPS)] or [{}]
-    planes = [slices.along(*_PLANE, **place).default_probability.load() for place in places]
+    parts = [slices.along(*_PLANE, **place).load() for place in places]
+    planes = [part.default_probability for part in parts]
     if all(plane.isnull().all() for plane in planes):
         return None
     figure, axes = drawing.panels(
@@ -117,12 +143,25 @@ def _default_map(result: xr.Dataset) -> Figure | None:
     )
     stars = [all(slices.is_calibrated(dim, i) for dim, i in place.items()) for place in places]
     _maps(figure, axes.reshape(2, -1), planes, stars)
+    if "order_disagreement" in result:
+        for ax, part in zip(axes, parts * 2, strict=True):
+            _mark_doubts(ax, part.order_disagreement)
     for ax, place in zip(axes, places, strict=False):
         for dim, i in place.items():
             ax.set_title(drawing.wrap(capitalised(slices.setting(dim, i)), 44))
     drawing.subtitle(figure, slices.holding(*_PLANE, *facet))
     drawing.legend_below(figure, axes)
     return figure
+
+
+def _mark_doubts(ax: Axes, disagreement: xr.DataArray) -> None:
+    """A cross on each cell whose level is not to be trusted. Maturity runs against the rate."""
+    rows, columns = np.nonzero(disagreement.values[:, ::-1] > TRUSTED)
+    if len(rows):
+        text = f"Orders 1 to 3 differ by a factor above {TRUSTED:g}"
+        size = min(6, 100 / max(disagreement.shape))
+        heights = drawing.shown(disagreement.capital_requirement)[rows]
+        ax.plot(columns, heights, "X", ms=size, mfc="white", mec="black", mew=0.5, label=text)
 
 
 def _maps(figure: Figure, axes: Array, planes: list[xr.DataArray], stars: list[bool]) -> None:
@@ -163,7 +202,9 @@ _LONG = {_COSTLY: "baseline", _FREE: "free_equity"}
 _SHORT = {_COSTLY: "short_term", _FREE: "short_term_free_equity"}
 _RISK_SHOCK = "Risk rises from 23% to 33% over three quarters, from the stochastic steady state."
 _AVERAGE = "Means around the baseline economy's crises in a million quarters, against quarter -10."
-_FORESIGHT = "Perfect foresight from the deterministic steady state; the rise is news in quarter 1."
+_NEWS = (
+    "The rise is news in quarter 1. The first two paths start at the deterministic steady state."
+)
 
 PAPER_FIGURES = (
     _paper_figure(
@@ -209,19 +250,17 @@ PAPER_FIGURES = (
         "baseline_crisis_path",
         {**_SHORT, _RULE: "short_term_macroprudential"},
     ),
-    _paper_figure(
+    _transition_figure(
         "figure_08_instant_rise",
         "Raising the capital requirement from 8% to 12% at once",
-        _FORESIGHT,
+        _NEWS,
         "instant_rise_path",
-        {"Long-term loans": "baseline"},
     ),
-    _paper_figure(
+    _transition_figure(
         "figure_09_phased_rise",
         "Raising the capital requirement from 8% to 12% over five years",
-        _FORESIGHT,
+        f"{_NEWS} It comes in equal steps with foresight, and geometrically under risk.",
         "phased_rise_path",
-        {"Long-term loans": "baseline"},
     ),
 )
 
@@ -230,7 +269,7 @@ SWEEP_FIGURES = (
         "bank_default_map",
         f"Mean bank default on a logarithmic scale that ends at {_LEAST_SHOWN:.4f}%. Below, its "
         "ratio to that at the shortest maturity, which is one over the repayment rate. The star "
-        "marks the calibrated requirement and maturity.",
+        "marks the calibrated requirement and maturity, and a cross a level not to be trusted.",
         _default_map,
     ),
     *(

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullLocator
 
 from creditsweep.modelling import drawing
-from creditsweep.modelling.drawing import DASHES, PALETTE
+from creditsweep.modelling.drawing import PALETTE
 from creditsweep.modelling.exhibits import PaperFigure, Sweeper
 from creditsweep.models.loan_market import figures as market
 from creditsweep.models.loan_market.figures import change, in_percent, lines
@@ -111,7 +111,9 @@ def _covenants(sweep: Sweeper) -> Figure:
         result = sweep(**entry).isel(period=0, borrower=0)
         for ax, output in zip(axes, (result.loan, result.rate, result.covenant), strict=True):
             moved = change(output, output.long_name, capacity_shock=0)
-            lines(ax, result.capacity_shock, moved, color=PALETTE[k], ls=DASHES[k], label=text)
+            # The cases nearly coincide, so each line is drawn inside the one before.
+            style = {"color": PALETTE[(9, 1, 2)[k]], "ls": "--" if k == 2 else "-", "lw": 7 / 2**k}
+            lines(ax, result.capacity_shock, moved, label=text, **style)
     drawing.legend_below(figure, axes)
     return figure
 
