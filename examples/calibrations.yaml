@@ -9,10 +9,10 @@ calibrations:
       endowment: 100000  # moves no target, and keeps deposits below it everywhere
       liquidity_cost_reference_size: 1500  # makes the cost's scale and elasticity separable
       liquidity_cost_scale: 2.28  # the printed cost, at that size
+      private_benefit_scale: 0.066  # left free between 0.066 and 0.25, it ends on that lower bound
     free:  # Assumption 1 holds throughout these bounds
       lowest_firm_size: [200, 2000]
       firm_size_tail_index: [1.1, 2]
-      private_benefit_scale: [0.066, 0.25]
       liquidity_cost_scale: [0.1, 5]
       liquidity_cost_elasticity: [-2.5, -0.4]
       highest_project_return: [1.03, 1.065]
@@ -32,7 +32,8 @@ calibrations:
       - {output: mean_shock, value: 3%}
     evaluations: 1000
 
-  # Huang (2017), Table 3, starting from the middle of the bounds.
+  # Huang (2017), Table 3, starting from the middle of the bounds. No values fit all of it, so
+  # the run warns that credit growth in the good state is missed.
   huang:
     model: credit_line_runs
     fixed: {lowest_storage_return: -0.026, credit_adjustment_cost: 0.135, deposit_cost: 0.00795}

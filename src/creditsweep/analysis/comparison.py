@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MEASURES = ("lending", "fragility")
+_SOURCE = ("model", "preset", "paper", "source_hash", "limitations")  # kept for each model
 _CAUTION = (
     "Each model has its own instrument, period, units and meaning of fragility. Compare the "
     "directions of the curves, not their levels or slopes."
@@ -74,7 +75,7 @@ def analyse(solved: Sequence[xr.Dataset], options: Mapping[str, Any]) -> xr.Data
     data, coordinates, sweeps, warnings = {}, {}, {}, []
     for (name, member), dataset in zip(options["models"].items(), solved, strict=True):
         dim, axis = f"{name}_instrument", dataset[member["instrument"]]
-        source = {key: dataset.attrs[key] for key in ("model", "preset", "paper", "source_hash")}
+        source = {key: dataset.attrs[key] for key in _SOURCE if key in dataset.attrs}
         source |= {"title": member["question"]} if member["question"] else {}
         coordinates[dim] = (dim, axis.values, {**axis.attrs, "parameter": axis.name, **source})
         for measure in MEASURES:

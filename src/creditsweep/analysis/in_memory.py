@@ -59,7 +59,7 @@ def solve(
         **parameters: Values that replace the preset's. A parameter that is named `question`,
             `baseline`, `hold`, `macros` or `variables` is set by that argument.
     """
-    keys = {"question": question, "baseline": baseline}
+    keys: dict[str, Any] = {"question": question, "baseline": baseline}
     keys |= {"hold": hold, "macros": macros, "variables": variables}
     for name in _own_parameters(model, keys):
         parameters[name] = keys.pop(name)

@@ -107,5 +107,5 @@ class Moments:
         if not self._known:
             return False
         points = np.array(list(self._known))
-        some = points[[0, self.loss(points).argmin(), -1]]
+        some = points[[0, int(self.loss(points).argmin()), -1]]
         return np.allclose(self._errors(some), self(some), rtol=1e-10, atol=1e-12, equal_nan=True)

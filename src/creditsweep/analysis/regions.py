@@ -50,7 +50,10 @@ class Region:
             return f"fails in {'every' if self.share else 'no'} draw"
         if not self.limited.any():
             return f"fails in {_percent(self.share)} of draws, and no simple box says where"
-        sides = [_side(labels[i], self.lower[i], self.upper[i]) for i in self.limited.nonzero()[0]]
+        sides = [
+            _side(labels[i], self.lower[i], self.upper[i])
+            for i in np.flatnonzero(self.limited).tolist()
+        ]
         return (
             f"fails in {_percent(self.density)} of draws with {listed(sides)}, "
             f"which hold {_percent(self.coverage)} of its failures"
