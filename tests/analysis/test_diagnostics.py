@@ -17,14 +17,14 @@ def test_a_failed_point_says_why(caplog):
     assert point.attrs["warning"] in caplog.text
 
 
-def test_a_file_is_read_in_slabs(tmp_path, monkeypatch):
+def test_a_file_is_read_in_blocks(tmp_path, monkeypatch):
     grid = {"pledgeable_income": [0.95, 1.5, 2], "cash_flow": [1.0, 2.5, 3, 4, 5]}
     result = creditsweep.sweep("liquidity_regulation", grid=grid, fixed={"fire_sale_slope": -1})
     assert result.attrs["warning"].startswith(
         "None of the 15 points has a result. The commonest status is pledgeable_income_too_high"
     )
     result.to_netcdf(tmp_path / "result.nc")
-    monkeypatch.setattr(diagnostics, "_SLAB", 4)
+    monkeypatch.setattr("creditsweep.presentation.statuses.POINTS_AT_ONCE", 4)
     with xr.open_dataset(tmp_path / "result.nc") as stored:
         assert diagnostics.warning(stored) == result.attrs["warning"]
 

@@ -8,12 +8,10 @@ import numpy as np
 
 from creditsweep.analysis import phrases
 from creditsweep.base.errors import ConfigError
-from creditsweep.entries.cases import read_cases
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve
 from creditsweep.entries.values import Names, check_values
-from creditsweep.inputs.tables import LABEL
 from creditsweep.modelling.model import Model, Setup, Value
 from creditsweep.modelling.wording import listed
 from creditsweep.sweeps.plan import PRESET, Plan
@@ -39,7 +37,7 @@ def check(
         theirs = _differences(preset[PRESET], entry, plan, context)
         if not theirs and not own:
             context.note("the baseline's preset is the entry's own, so every effect is zero.")
-        kept = _set_by(entry, plan, names, context, chosen) - values.keys()
+        kept = _set_by(entry, plan, names, chosen) - values.keys()
         if masked := [slot.name for slot in theirs if slot in kept]:
             context.note(
                 f"the baseline keeps the entry's {listed(masked)}, in which the presets differ. "
@@ -69,9 +67,10 @@ def _differences(preset: Any, entry: Entry, plan: Plan, context: Context) -> dic
     """A preset's values where they differ from those that any point starts from."""
     common = {"model": entry.model, "borrowers": entry.borrowers}
     common |= split_reference(plan.reference)[1]
+    quiet = replace(context, note=lambda text: None)
 
     def constants(**start: Any) -> dict[str, Any]:
-        found = resolve(Entry.parse({**common, **start}), _quiet(context))
+        found = resolve(Entry.parse({**common, **start}), quiet)
         if set(found.borrowers) != set(plan.borrowers):
             problem = "this preset has other borrower types. Give both the same, under 'borrowers'."
             raise ConfigError(problem, PRESET)
@@ -86,13 +85,11 @@ def _differences(preset: Any, entry: Entry, plan: Plan, context: Context) -> dic
     return {s: theirs[s.name] for s in slots if any(x[s.name] != theirs[s.name] for x in ours)}
 
 
-def _set_by(
-    entry: Entry, plan: Plan, names: Names, context: Context, chosen: Collection[str]
-) -> set[Slot]:
-    """What the entry sets itself. The plan's cases also have what a column of presets sets."""
-    table = read_cases(entry.cases, names, _quiet(context)).columns if plan.cases else {}
-    given = [*entry.fixed, *entry.grid, *plan.sample.get("ranges", ()), *chosen, *table]
-    return {slot for name in given if name not in (PRESET, LABEL) for slot in names.set_by(name)}
+def _set_by(entry: Entry, plan: Plan, names: Names, chosen: Collection[str]) -> set[Slot]:
+    """What the entry sets itself, and not through a preset."""
+    swept = {*plan.grid, *plan.tied, *plan.sample.get("ranges", ()), *plan.cases} - {*plan.implied}
+    given = [*entry.fixed, *chosen, *(swept & names.slots.keys())]
+    return {slot for name in given for slot in names.set_by(name)}
 
 
 def _in_words(slot: Slot, value: Value) -> str:
@@ -100,7 +97,3 @@ def _in_words(slot: Slot, value: Value) -> str:
         setting = value if isinstance(value, str) else ("off", "on")[int(value)]
         return f"{slot.name.replace('_', ' ')} {setting}"
     return f"{phrases.a(slot.long_name)} of {shown(value, slot.parameter.percent)}"
-
-
-def _quiet(context: Context) -> Context:
-    return replace(context, note=lambda text: None)

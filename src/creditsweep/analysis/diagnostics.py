@@ -1,22 +1,21 @@
-"""What should worry the reader of a sweep or a policy, read from its dataset a slab at a time."""
+"""What should worry the reader of a sweep or a policy, read from its dataset a block at a time."""
 
 from __future__ import annotations
 
 import json
-import math
-import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from creditsweep.modelling.model import Array
-from creditsweep.sweeps.design import slabs
+from creditsweep.modelling.model import OK, Array
+from creditsweep.presentation.reading import blocks
+from creditsweep.presentation.statuses import tallies
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_SLAB = 2**20  # values in memory at once
+_AT_ONCE = 2**20  # values in memory
 _LOST_DRAWS = 0.1  # the share of a sample that may fail before its statistics mislead
 _LOST_SCAN = 0.5
 _REVERSAL = 0.02  # of a frontier's height
@@ -24,70 +23,50 @@ _REVERSAL = 0.02  # of a frontier's height
 
 def warning(result: xr.Dataset) -> str:
     """The `warning` of a sweep or a policy, or nothing."""
-    counts = _counts(result["status"])
-    if not counts[0]:
-        return nothing_solved(result["status"])
-    found = [_lost_draws(result["status"], counts)]
+    status = result["status"]
+    first = tallies(status)[0]
+    if first.name != OK.name:
+        return nothing_solved(status)
+    found = [_lost_draws(status, first.points)]
     if result.attrs["kind"] == "optimal_policy":
-        found += [_lost_scan(result, counts[0]), _reversal(result)]
+        found += [_lost_scan(result, first.points), _reversal(result)]
     return " ".join(filter(None, found))
 
 
 def nothing_solved(status: xr.DataArray) -> str:
-    """That no point has a result, and the commonest reason."""
+    """That no point has a result, and why."""
     if status.size == 1:
-        return f"The point has no result. Its status is {reason(status)}"
-    return f"None of the {status.size:,} points has a result. {commonest_reason(status)}"
+        return f"The point has no result. {reason(status, 'Its')}"
+    return f"None of the {status.size:,} points has a result. {reason(status)}"
 
 
-def commonest_reason(status: xr.DataArray) -> str:
-    """A sentence on the status that most of the unsolved points have."""
-    several = np.count_nonzero(_counts(status)[1:]) > 1
-    return f"{'The commonest' if several else 'Their'} status is {reason(status)}"
+def reason(status: xr.DataArray, whose: str = "Their") -> str:
+    """A sentence on the status that most of the unsolved points have, and its meaning."""
+    first, *others = (tally for tally in tallies(status) if tally.name != OK.name)
+    meaning = f": {first.meaning.rstrip('.')}" if first.meaning else ""
+    return f"{'The commonest' if others else whose} status is {first.name}{meaning}."
 
 
-def reason(status: xr.DataArray) -> str:
-    """That status and its meaning, as the end of a sentence."""
-    names, code = status.attrs["flag_meanings"].split(), 1 + _counts(status)[1:].argmax()
-    end = f" {re.escape(names[code + 1])}: " if code + 1 < len(names) else "$"
-    meaning = re.search(rf" {re.escape(names[code])}: (.*?){end}", status.attrs["comment"], re.S)
-    return f"{names[code]}: {meaning[1].rstrip('.')}." if meaning else f"{names[code]}."
-
-
-def _counts(status: xr.DataArray) -> Array:
-    codes = len(status.attrs["flag_meanings"].split())
-    return np.sum([np.bincount(x.ravel(), minlength=codes) for x in _slabs(status)], axis=0)
-
-
-def _slabs(array: xr.DataArray, whole: str | None = None) -> Iterator[Array]:
-    """All values in pieces. The dimension `whole` is not cut, and comes last."""
-    cut = {dim: size for dim, size in array.sizes.items() if dim != whole}
-    total = math.prod(cut.values())
-    step = max(1, _SLAB * total // array.size)
-    for start in range(0, total, step):
-        for slab in slabs(list(cut.values()), start, min(start + step, total)):
-            values = array.variable.isel(dict(zip(cut, slab, strict=True))).values
-            yield np.moveaxis(values, array.dims.index(whole), -1) if whole else values
-
-
-def _lost_draws(status: xr.DataArray, counts: Array) -> str:
-    if "sample" not in status.dims or (share := 1 - counts[0] / counts.sum()) <= _LOST_DRAWS:
+def _lost_draws(status: xr.DataArray, solved: int) -> str:
+    if "sample" not in status.dims or (share := 1 - solved / status.size) <= _LOST_DRAWS:
         return ""
     return (
         f"{share:.0%} of the sample's points have no result, so bands and shares describe only "
-        f"the rest. {commonest_reason(status)}"
+        f"the rest. {reason(status)}"
     )
 
 
 def _lost_scan(result: xr.Dataset, solved: int) -> str:
-    shares = ((x > _LOST_SCAN).sum() for x in _slabs(result["unsolved_share"]))
-    if not (count := sum(shares)):
+    shares, count, worst = result["unsolved_share"].variable, 0, 0.0
+    for block in blocks(shares.shape, _AT_ONCE):
+        values = np.nan_to_num(shares[block].values)
+        count, worst = count + (values > _LOST_SCAN).sum(), max(worst, values.max())
+    if not count:
         return ""
-    worst = max(np.nan_to_num(x).max() for x in _slabs(result["unsolved_share"]))
     where = f"At {count:,} of the {solved:,} solved points, up to " if solved > 1 else ""
     return (
         f"{where}{worst:.0%} of the scanned settings had no result, so the search may have missed "
-        "the best. Narrow the ranges under 'instruments' (10 is 1000%), or raise 'scan'."
+        "the best. Narrow the ranges under 'instruments', or raise 'scan'."
     )
 
 
@@ -98,7 +77,7 @@ def _reversal(result: xr.Dataset) -> str:
         return ""
     rising = frontier["relation"] in ("at_most", "below")
     loosening = np.argsort(result["limit"].values * (1 if rising else -1))
-    for values in _slabs(result["objective"], "limit"):
+    for values in _frontiers(result["objective"]):
         gain = values[..., loosening] * (1 if request["goal"] == "maximise" else -1)
         best, size = np.fmax.accumulate(gain, -1), np.fmax.reduce(abs(gain), -1, keepdims=True)
         height = best[..., -1:] - np.fmin.reduce(gain, -1, keepdims=True)
@@ -108,3 +87,11 @@ def _reversal(result: xr.Dataset) -> str:
                 "search missed its best. Raise 'scan', or lower 'tolerance'."
             )
     return ""
+
+
+def _frontiers(objective: xr.DataArray) -> Iterator[Array]:
+    """Blocks of whole frontiers, with the limit last."""
+    others = {dim: size for dim, size in objective.sizes.items() if dim != "limit"}
+    for block in blocks(tuple(others.values()), max(1, _AT_ONCE // objective.sizes["limit"])):
+        values = objective.variable.isel(dict(zip(others, block, strict=True))).values
+        yield np.moveaxis(values, objective.dims.index("limit"), -1)

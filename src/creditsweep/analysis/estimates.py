@@ -90,7 +90,7 @@ def warning(result: xr.Dataset, fit: Fit) -> str:
     if not np.isfinite(fit.loss):
         cause = "At the start, a targeted output is not finite."
         if result["status"]:
-            cause = f"The status at the start is {reason(result['status'])}"
+            cause = reason(result["status"], "At the start, the")
         return (
             "No point that was tried has a result, so there are no estimates. Check the bounds, "
             f"or raise 'evaluations'. {cause}"

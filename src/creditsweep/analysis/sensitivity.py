@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from creditsweep.analysis import indices
-from creditsweep.analysis.diagnostics import commonest_reason, nothing_solved
+from creditsweep.analysis.diagnostics import nothing_solved, reason
 from creditsweep.analysis.regions import Region, discover
 from creditsweep.analysis.study import Paired, Study, computing, plan_of
 from creditsweep.base.errors import ConfigError, under
@@ -165,7 +165,7 @@ def _warnings(
         yield (
             f"{failed.sum():,} of {len(failed):,} points have no result, so the Sobol indices are "
             f"NaN. Read solved_first_order instead. {_GIVEN_CAVEAT} "
-            f"{commonest_reason(result['status'])}"
+            f"{reason(result['status'])}"
         )
         flips = indices.flips(failed, result.sizes["parameter"])
         drivers = unsolved.limited | (flips >= max(_FLIPS, flips.max() / 4))
