@@ -36,9 +36,27 @@ def test_a_variable_can_count_for_two_degrees():
     assert list(basis((1, 2), 3).position) == [(0,), (1,), (0, 0), (0, 1), (0, 0, 0)]
 
 
-def test_what_cannot_be_expanded_is_refused():
-    x = tape.Recorder(varying=1).input(0)
-    with pytest.raises(ValueError, match="exponent"):
-        x**x
+@pytest.mark.parametrize(
+    ("operation", "exact", "at"),
+    [
+        (lambda x: x**x, lambda z: z**z, 1.3),
+        (lambda x: x**2.0 + x**3.0, lambda z: z**2 + z**3, 0.0),
+        (lambda x: x.recorder.apply(tape.SINE, x), np.sin, 0.7),
+        (lambda x: x.recorder.apply(tape.ARCTANGENT, x), np.arctan, 0.7),
+        (lambda x: x.recorder.apply(tape.STEP, x) * x, lambda z: z, 0.7),
+        (lambda x: x.recorder.apply(tape.NORMAL_QUANTILE, tape.normal_cdf(x)), lambda z: z, 0.1),
+        (lambda x: x.recorder.apply(tape.NORMAL_QUANTILE, tape.normal_cdf(x)), lambda z: z, -6.0),
+    ],
+)
+def test_functions_of_one_variable(operation, exact, at):
+    recorder = tape.Recorder(varying=1)
+    recorded = recorder.finish([operation(recorder.input(0))])
+    value, series = expand(recorded, np.array([at]), np.eye(1, 3), basis((1,), 3).products)
+    circle = 0.2 * np.exp(2j * np.pi * np.arange(32) / 32)
+    expected = np.fft.fft(exact(at + circle)).real[:4] / 32 / 0.2 ** np.arange(4)
+    np.testing.assert_allclose(np.append(value, series), expected, atol=1e-11)
+
+
+def test_the_order_is_at_most_three():
     with pytest.raises(ValueError, match="order"):
         basis((1,), 4)

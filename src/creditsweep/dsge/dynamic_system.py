@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from creditsweep.dsge.tape import Recorder, Tape, Term
-from creditsweep.dsge.taylor import expand
+from creditsweep.dsge.taylor import NO_PRODUCTS, expand
 from creditsweep.modelling.model import Array
 
 
@@ -24,6 +24,9 @@ class Names:
     def __getattr__(self, name: str) -> Term:
         if name not in self._positions:
             raise AttributeError(f"{name} is not one of {', '.join(self._positions)}")
+        return self[name]
+
+    def __getitem__(self, name: str) -> Term:
         return self._recorder.input(self._positions[name])
 
 
@@ -58,15 +61,13 @@ class System:
     unit_moves: Array  # picks the Jacobian's columns: forward, every variable, lagged, shocks
 
     def at_rest(self, steady: Array, parameters: Array) -> Array:
-        """The tape's inputs at a steady state."""
-        return np.concatenate((steady, steady, steady, np.zeros(self.shocks), steady, parameters))
+        """The tape's inputs at a steady state, or at a stack of them."""
+        shocks = np.zeros((*steady.shape[:-1], self.shocks))
+        return np.concatenate((steady, steady, steady, shocks, steady, parameters), axis=-1)
 
     def linearise(self, inputs: Array) -> tuple[Array, Array]:
-        """The errors of the equations, and their Jacobian."""
+        """The errors of the equations, and their Jacobian. `inputs` may be a stack."""
         return expand(self.tape, inputs, self.unit_moves, NO_PRODUCTS)
-
-
-NO_PRODUCTS = np.empty((0, 3), np.uint32)
 
 
 def record(
@@ -90,7 +91,9 @@ def record(
     if len(errors) != n:
         raise ValueError(f"There are {len(errors)} equations for {n} variables.")
 
-    uses = np.array([[i in error.inputs for i in range(varying)] for error in errors])
+    uses = np.zeros((n, varying), bool)
+    for row, error in zip(uses, errors, strict=True):
+        row[list(error.inputs)] = True
     leads, _, lags, shocked = np.split(uses, [n, 2 * n, 3 * n], axis=1)
     is_law = shocked.any(axis=1)
     laws = np.flatnonzero(is_law)
@@ -109,5 +112,5 @@ def record(
         laws=laws,
         linear=linear,
         states=np.flatnonzero(lags[~is_law].any(axis=0)),
-        unit_moves=np.ascontiguousarray(np.eye(varying)[:, columns]),
+        unit_moves=np.equal.outer(np.arange(varying), columns).astype(float),
     )

@@ -1,28 +1,28 @@
 """Perturbation of a dynamic system around its steady state, at order one, two or three.
 
-The solution is a polynomial y = g(z, s) in deviations from the steady state. The state z holds
-last period's endogenous states, then what the lags and shocks add to each law of motion (for an
-autoregression, its current value). It moves by z' = H y + Q e'. The scale of the shocks' variance,
-s, is 1 in the model and counts for two degrees; odd powers of their standard deviation drop out.
+The solution is a polynomial y = g(z, s) in deviations from the steady state. The state z is that
+of `first_order`, and moves by z' = H y + Q e'. The scale of the shocks' variance, s, is 1 in the
+model and counts for two degrees; odd powers of their standard deviation drop out.
 
-The first order comes from a QZ decomposition (Klein 2000). For each higher degree, the polynomial
-so far is pushed through the equations in Taylor arithmetic, and the coefficients that cancel the
-expected error of that degree solve a Sylvester equation.
+For each degree above one, the polynomial so far is pushed through the equations in Taylor
+arithmetic, and the coefficients that cancel the expected error of that degree solve a Sylvester
+equation.
 """
 
+import math
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
+from itertools import product
 
 import numpy as np
-from scipy.linalg import lapack
 
 from creditsweep.dsge.dynamic_system import System
-from creditsweep.dsge.taylor import Basis, basis, expand, substitute
+from creditsweep.dsge.first_order import FirstOrder, Verdict, first_order
+from creditsweep.dsge.linear import solve, sylvester, transform
+from creditsweep.dsge.taylor import Basis, basis, compose, expand
 from creditsweep.modelling.model import Array
-from creditsweep.numerics.jit import kernel
 
-_STABLE_BELOW = 1.0 - 1e-9  # a unit root is not stable
-_MAX_DOUBLINGS = 40
+_STABLE_BELOW = 1.0 - 1e-9  # for `perturb`, a unit root is not stable
 
 
 class Indeterminate(ArithmeticError):
@@ -59,156 +59,107 @@ class Solution:
 
 
 def perturb(system: System, steady: Array, parameters: Array, order: int) -> Solution:
-    """Solve to an order. Raises `Indeterminate` or `NoStableSolution`."""
-    n, forward, laws = system.size, system.forward, system.laws
-    inputs = system.at_rest(steady, parameters)
-    steady_errors, jacobian = system.linearise(inputs)
-    if not np.isfinite(jacobian).all():
-        raise NoStableSolution("The equations have no derivatives at the steady state.")
-    a, b, c = len(forward), len(forward) + n, len(forward) + n + len(system.lagged)
-    ahead, now, before, shocks = (
-        jacobian[:, :a],
-        jacobian[:, a:b],
-        jacobian[:, b:c],
-        jacobian[:, c:],
-    )
+    """Solve one point to an order. Raises `Indeterminate` or `NoStableSolution`."""
+    inputs = system.at_rest(steady, parameters)[None]
+    (steady_errors,), jacobian = system.linearise(inputs)
 
     # At these parameters an equation may say only that a variable is constant. It is then no state.
-    constant = now[system.linear & ((jacobian != 0.0).sum(axis=1) == 1)].any(axis=0)
+    now = jacobian[0, :, len(system.forward) :][:, : system.size]
+    constant = now[system.linear & ((jacobian[0] != 0.0).sum(axis=1) == 1)].any(axis=0)
     system = replace(system, states=system.states[~constant[system.states]])
 
-    # The effect of today's variables on the equations, once expectations respond to them.
-    impact = now.copy()
-    try:
-        impact[:, system.lagged] += ahead @ _saddle_path(system, ahead, now, before)
-        inverse = np.linalg.inv(impact)
-    except np.linalg.LinAlgError as error:
-        raise NoStableSolution("The stable roots do not span the states.") from error
+    linear = first_order(system, inputs, jacobian, np.eye(system.shocks), np.array([_STABLE_BELOW]))
+    if linear.verdict[0] == Verdict.INDETERMINATE:
+        raise Indeterminate("There are more stable roots than states.")
+    if linear.verdict[0] != Verdict.UNIQUE:
+        raise NoStableSolution("The stable roots do not span the states.")
+    policy = higher_order(system, linear, order)
+    if not np.isfinite(policy).all():
+        raise NoStableSolution("The higher-order terms diverge.")
+    (errors,) = expected_errors(system, linear, policy, order)
+    monomials = policy_basis(linear.carry.shape[1], order)
+    carry, loading = linear.carry[0], linear.loading[0]
+    return Solution(steady, policy[0], monomials, carry, loading, steady_errors, errors)
 
-    lags = np.zeros((n, n))
-    lags[:, system.lagged] = before
-    carry = np.vstack((np.eye(n)[system.states], -lags[laws]))
-    loading = np.vstack((np.zeros((len(system.states), system.shocks)), -shocks[laws]))
-    lags[laws] = 0.0
 
-    monomials = _bases(len(carry), system.shocks, order).policy
-    policy = np.zeros((n, len(monomials)))
-    policy[:, : len(carry)] = np.hstack((-inverse @ lags[:, system.states], inverse[:, laws]))
-    feedback = inverse @ ahead
+def policy_basis(states: int, order: int, shocks: int = 0) -> Basis:
+    """The monomials in (z, s), and in next period's shocks if there are any."""
+    return basis((1,) * states + (2,), order, shocks)
+
+
+def higher_order(system: System, linear: FirstOrder, order: int) -> Array:
+    """The coefficients of the policy at each point of a stack. NaN where they do not exist."""
+    points, n, k = linear.policy.shape
+    policy = np.zeros((points, n, len(policy_basis(k, order))))
+    policy[:, :, :k] = linear.policy
+    if order == 1:
+        return policy
+    inverse, _ = solve(linear.impact, -np.eye(n))
+    feedback, inverse = inverse @ linear.ahead, inverse * linear.scales.mT
+    own, motion = feedback.take(system.forward, axis=1), linear.transition
+    variance = (linear.loading @ linear.loading.mT).reshape(points, 1, k * k, 1)
     for degree in range(2, order + 1):
-        block = monomials.block(degree)
-        errors, motion = _expected_errors(system, inputs, policy, carry, loading, degree)
-        direct, motion = -inverse @ errors[:, block], motion[block, block].copy()
-        expected = _sylvester(feedback[forward], motion, direct[forward])
-        policy[:, block] = direct - feedback @ (expected @ motion)
-    errors, _ = _expected_errors(system, inputs, policy, carry, loading, order)
-    return Solution(steady, policy, monomials, carry, loading, steady_errors, errors)
+        block, (pure, risky) = policy_basis(k, order).block(degree), _tensors(k, degree)
+        direct = inverse @ expected_errors(system, linear, policy, degree)[:, :, block].copy()
+        forward = direct.take(system.forward, axis=1)
+        # First the terms without s. Next period's shocks turn two of their factors into s.
+        x = sylvester(own, motion, pure.spread(forward), degree)
+        risk = x.reshape(points, len(system.forward), k ** (degree - 2), k * k) @ variance
+        constant = risky.spread(forward) + math.comb(degree, 2) * risk[..., 0]
+        with_risk = sylvester(own, motion, constant, degree - 2)
+        expected = np.empty(forward.shape)
+        pure.gather(transform(x, motion, degree), expected)
+        risky.gather(transform(with_risk, motion, degree - 2), expected)
+        policy[:, :, block] = direct + feedback @ expected
+    return policy
 
 
-def _saddle_path(system: System, ahead: Array, now: Array, before: Array) -> Array:
-    """The response of the forward-looking variables to the lagged ones, on the stable path."""
-    forward, lagged = system.forward, system.lagged
-    k, size = len(lagged), len(lagged) + len(forward)
-    # Combinations of the equations in which no static variable appears.
-    rows = np.linalg.qr(now[:, system.static], mode="complete").Q[:, len(system.static) :].T
-    # The pencil is future @ (lagged, forward') = present @ (lagged_, forward).
-    both_lagged, both_forward = np.nonzero(lagged[:, None] == forward)
-    future, present = np.zeros((2, size, size))
-    future[: len(rows)] = rows @ np.hstack((now[:, lagged], ahead))
-    present[: len(rows)] = -rows @ np.hstack((before, now[:, forward]))
-    present[:, k + both_forward] = 0.0
-    links = np.arange(len(rows), size)
-    future[links, both_lagged] = present[links, k + both_forward] = 1.0
+def expected_errors(system: System, linear: FirstOrder, policy: Array, degree: int) -> Array:
+    """The expected errors of the equations under a stack of policies, as polynomials in (z, s)."""
+    points, n, k = linear.policy.shape
+    states, laws = len(system.states), system.laws
+    own, full = policy_basis(k, degree), policy_basis(k, degree, system.shocks)
+    embedding = np.flatnonzero(full.last_variables <= k)
+    policy = policy[:, :, : len(own)]
+    moves = np.zeros((points, 3 * n + system.shocks, len(full)))
+    moves[:, n : 2 * n, embedding] = policy
+    moves[:, 2 * n + system.states, np.arange(states)] = 1.0
 
-    # scipy's ordqz makes the same two calls, at twice the cost for a pencil this small.
-    a, b, _, real, imaginary, scale, q, z, _, failed = lapack.dgges(lambda *_: 0, present, future)
-    stable = np.hypot(real, imaginary) < _STABLE_BELOW * np.abs(scale)
-    if failed or stable.sum() < k:
-        raise NoStableSolution(f"{stable.sum()} stable roots for {k} states.")
-    if stable.sum() > k:
-        raise Indeterminate(f"{stable.sum()} stable roots for {k} states.")
-    ordered = lapack.dtgsen(stable, a, b, q, z, ijob=0, lwork=4 * size + 16, liwork=1)
-    z, failed = ordered[6], ordered[-1]
-    if failed:
-        raise NoStableSolution("The stable roots cannot be told from the others.")
-    return np.linalg.solve(z[:k, :k].T, z[k:, :k].T).T
+    following = np.zeros((points, k + 1, len(full)))
+    following[:, :k] = linear.carry @ moves[:, n : 2 * n]
+    following[:, :k, k : k + system.shocks] = linear.loading
+    if degree > 1:
+        following[:, k, full.position[k,]] = 1.0
+    moves[:, system.forward] = compose(policy.take(system.forward, axis=1), own, following, full)
+
+    errors = expand(system.tape, linear.inputs, moves, full.products)[1].take(embedding, axis=2)
+    # The last states stand for the lags and shocks in the laws, which the tape has not seen move.
+    errors[:, laws, :states] += linear.carry[:, states:, system.states]
+    errors[:, laws, np.arange(states, k)] -= 1.0
+    return errors
 
 
 @dataclass(frozen=True, eq=False)
-class _Bases:
-    policy: Basis  # in (z, s)
-    full: Basis  # in (z, s) and next period's shocks
-    embedding: Array  # where the policy's monomials are among the full ones
-    risky: Array  # the policy's monomials that have s in them
-    variances: Array  # (shocks, risky): the full ones that have a squared shock in its place
+class _Tensor:
+    """Some monomials of one degree, and the symmetric tensor that is the same polynomial."""
 
-    def expectation(self, series: Array) -> Array:
-        """Over next period's shocks. As a matrix product this would wake BLAS's threads."""
-        expected = series.take(self.embedding, axis=1)
-        expected[:, self.risky] += series[:, self.variances].sum(axis=1)
-        return expected
+    monomial: Array  # of each cell of the tensor
+    copies: Array  # how many cells that monomial has
 
+    def spread(self, coefficients: Array) -> Array:
+        return coefficients.take(self.monomial, axis=2) / self.copies
 
-@cache
-def _bases(states: int, shocks: int, degree: int) -> _Bases:
-    weights = (1,) * states + (2,)
-    policy, full = basis(weights, degree), basis(weights + (1,) * shocks, degree)
-    risky = [monomial for monomial in policy.position if monomial[-1] == states]
-    variances = [
-        [full.position[(*monomial[:-1], shock, shock)] for monomial in risky]
-        for shock in range(states + 1, states + 1 + shocks)
-    ]
-    return _Bases(
-        policy,
-        full,
-        embedding=np.array([full.position[monomial] for monomial in policy.position]),
-        risky=np.array([policy.position[monomial] for monomial in risky], dtype=int),
-        variances=np.array(variances, dtype=int).reshape(shocks, len(risky)),
-    )
+    def gather(self, tensors: Array, coefficients: Array) -> None:
+        coefficients[:, :, self.monomial] = tensors * self.copies
 
 
-def _expected_errors(
-    system: System, inputs: Array, policy: Array, carry: Array, loading: Array, degree: int
-) -> tuple[Array, Array]:
-    """The expected errors of the equations, and next period's expected monomials, in (z, s)."""
-    n, states = system.size, len(carry)
-    bases = _bases(states, system.shocks, degree)
-    policy = policy[:, : len(bases.policy)]
-    moves = np.zeros((3 * n + system.shocks, len(bases.full)))
-    moves[n : 2 * n, bases.embedding] = policy
-    moves[2 * n + system.states, np.arange(len(system.states))] = 1.0
-
-    following = np.zeros((len(bases.policy), len(bases.full)))
-    following[:states] = carry @ moves[n : 2 * n]
-    following[:states, states : states + system.shocks] = loading
-    if degree > 1:
-        following[bases.policy.position[states,], bases.full.position[states,]] = 1.0
-    substitute(following, bases.policy.factors, bases.full.products)
-    moves[system.forward] = policy[system.forward] @ following
-
-    errors = bases.expectation(expand(system.tape, inputs, moves, bases.full.products)[1])
-    # The last states stand for the lags and shocks in the laws, which the tape has not seen move.
-    errors[system.laws, : len(system.states)] += carry[len(system.states) :, system.states]
-    errors[system.laws, np.arange(len(system.states), states)] -= 1.0
-    return errors, bases.expectation(following)
-
-
-def _sylvester(left: Array, right: Array, constant: Array) -> Array:
-    """Solve x + left @ x @ right = constant, doubling the terms of its series at each step."""
-    x, left = constant.copy(), -left
-    for _ in range(_MAX_DOUBLINGS):
-        if not _add_changes(x, np.dot(np.dot(left, x), right)):
-            return x
-        left, right = np.dot(left, left), np.dot(right, right)
-    raise NoStableSolution("The higher-order terms diverge.")
-
-
-@kernel
-def _add_changes(x: Array, step: Array) -> bool:
-    """Add a step to x, and tell whether it was above rounding."""
-    moved = size = 0.0
-    for i in range(x.shape[0]):
-        for j in range(x.shape[1]):
-            x[i, j] += step[i, j]
-            moved, size = moved + abs(step[i, j]), size + abs(x[i, j])
-    return not moved <= 1e-16 * size < np.inf
+@lru_cache(maxsize=64)
+def _tensors(states: int, degree: int) -> list[_Tensor]:
+    """For the monomials of a degree without s, and for those with it."""
+    monomials, tensors = policy_basis(states, degree), []
+    for axes, scale in ((degree, ()), (degree - 2, (states,))):
+        cells = product(range(states), repeat=axes)
+        places = np.array([monomials.position[*sorted(cell), *scale] for cell in cells])
+        places -= monomials.block(degree).start
+        tensors.append(_Tensor(places, np.bincount(places)[places].astype(float)))
+    return tensors

@@ -6,18 +6,19 @@ each and its exact local derivatives, from which `taylor` builds derivatives up 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from creditsweep.modelling.model import Array
-from creditsweep.numerics.jit import kernel
 
-# The operations from POWER on are functions of their first operand alone.
-INPUT, LITERAL, ADD, SUBTRACT, MULTIPLY, POWER, EXP, LOG, NORMAL_CDF, NORMAL_PDF = range(10)
+INPUT, LITERAL, ADD, SUBTRACT, MULTIPLY = range(5)
+EITHER = 5  # the first operand, or the second if that is NaN
+# From here on, only the first operand may vary. STEP is 1 above zero, and else 0.
+POWER, EXP, LOG, NORMAL_CDF, NORMAL_PDF, NORMAL_QUANTILE, SINE, ARCTANGENT, STEP = range(6, 15)
 
 
 class Tape(NamedTuple):
@@ -25,7 +26,9 @@ class Tape(NamedTuple):
 
     operations: Array  # (nodes, 3): the operation and the nodes of its operands, or its input
     literals: Array  # (nodes,)
-    slots: Array  # (nodes,): 0 for a node that depends on no varying input, else 1, 2, ...
+    slots: (
+        Array  # (nodes,): the row that holds a node's series while it is needed; 0 if it is fixed
+    )
     outputs: Array  # the node of each result
 
 
@@ -43,12 +46,9 @@ class Recorder:
 
     def apply(self, operation: int, first: Term | float, second: Term | float = 0.0) -> Term:
         """The result of an operation."""
-        a, b = (
-            x if isinstance(x, Term) else self._term((LITERAL, x, 0), frozenset(), True)
-            for x in (first, second)
-        )
+        a, b = (x if isinstance(x, Term) else self.literal(x) for x in (first, second))
         if operation == POWER and b.inputs:
-            raise ValueError("An exponent must not vary: write exp(y * log(x)) for x ** y.")
+            return exp(b * log(a))
         curved = bool(a.inputs) and (
             operation >= POWER or (operation == MULTIPLY and bool(b.inputs))
         )
@@ -60,9 +60,27 @@ class Recorder:
         keys = np.array(list(self._terms), dtype=float)
         literals = np.where(keys[:, 0] == LITERAL, keys[:, 1], 0.0)
         keys[keys[:, 0] == LITERAL, 1] = 0
-        moves = np.array([bool(term.inputs) for term in self._terms.values()])
-        nodes = np.array([term.node for term in outputs])
-        return Tape(keys.astype(np.int64), literals, np.cumsum(moves) * moves, nodes)
+        operations, nodes = keys.astype(np.int64), [term.node for term in outputs]
+        slots = self._slots(operations.tolist(), set(nodes))
+        return Tape(operations, literals, np.array(slots), np.array(nodes, np.int64))
+
+    def literal(self, value: float) -> Term:
+        """A constant."""
+        return self._term((LITERAL, value, 0), frozenset(), True)
+
+    def _slots(self, operations: list[list[int]], kept: set[int]) -> list[int]:
+        """A row is used again after its node's last use, so that the series stay in the cache."""
+        operands = [
+            set(nodes) if operation > LITERAL else set() for operation, *nodes in operations
+        ]
+        last_use = {operand: node for node, used in enumerate(operands) for operand in used}
+        slots: list[int] = []
+        free: list[int] = []
+        fresh = count(1)
+        for node, term in enumerate(self._terms.values()):
+            slots.append(0 if not term.inputs else free.pop() if free else next(fresh))
+            free += [slots[x] for x in operands[node] - kept if slots[x] and last_use[x] == node]
+        return slots
 
     def _term(self, key: tuple[int, float, int], inputs: frozenset[int], linear: bool) -> Term:
         return self._terms.setdefault(key, Term(self, len(self._terms), inputs, linear))
@@ -125,47 +143,3 @@ def normal_cdf(x: Term) -> Term:
 def normal_pdf(x: Term) -> Term:
     """The standard normal density."""
     return x.recorder.apply(NORMAL_PDF, x)
-
-
-@kernel
-def replay(tape: Tape, inputs: Array) -> Array:
-    """Four numbers for each node: its value, then its local derivatives.
-
-    These are the two partial derivatives of a sum, difference or product, and the first three
-    Taylor coefficients of a function of one operand.
-    """
-    local = np.empty((len(tape.operations), 4))
-    for node in range(len(local)):
-        operation, first = tape.operations[node, 0], tape.operations[node, 1]
-        if operation == INPUT:
-            f = (inputs[first], 0.0, 0.0, 0.0)
-        elif operation == LITERAL:
-            f = (tape.literals[node], 0.0, 0.0, 0.0)
-        else:
-            f = _derivatives(operation, local[first, 0], local[tape.operations[node, 2], 0])
-        local[node, 0], local[node, 1], local[node, 2], local[node, 3] = f
-    return local
-
-
-@kernel
-def _derivatives(operation: int, x: float, y: float) -> tuple[float, float, float, float]:
-    if operation == ADD:
-        return x + y, 1.0, 1.0, 0.0
-    if operation == SUBTRACT:
-        return x - y, 1.0, -1.0, 0.0
-    if operation == MULTIPLY:
-        return x * y, y, x, 0.0
-    if operation == POWER:
-        f = 1.0 / x if y == -1.0 else x**y
-        slope = y * f / x
-        curvature = slope * (y - 1.0) / (2.0 * x)
-        return f, slope, curvature, curvature * (y - 2.0) / (3.0 * x)
-    if operation == EXP:
-        f = math.exp(x)
-        return f, f, f / 2.0, f / 6.0
-    if operation == LOG:
-        return math.log(x), 1.0 / x, -0.5 / (x * x), 1.0 / (3.0 * x * x * x)
-    f = math.exp(-0.5 * x * x) / math.sqrt(2.0 * math.pi)
-    if operation == NORMAL_CDF:
-        return 0.5 * math.erfc(-x / math.sqrt(2.0)), f, -x * f / 2.0, (x * x - 1.0) * f / 6.0
-    return f, -x * f, (x * x - 1.0) * f / 2.0, x * (3.0 - x * x) * f / 6.0
