@@ -42,8 +42,10 @@ class Solution:
     monomials: Basis
     carry: Array  # H
     loading: Array  # Q
-    steady_errors: Array  # of each equation
-    errors: Array  # (equations, monomials): the expected error, as a polynomial like the policy
+    # Where they are known: the error of each equation at rest, and its expected error as a
+    # polynomial like the policy.
+    steady_errors: Array | float = math.nan
+    errors: Array | float = math.nan
 
     @property
     def order(self) -> int:
