@@ -83,7 +83,8 @@ class Calibration:
                 )
             if (node := source.parameters.get(name)) and not node.value > -math.inf:
                 raise source.assignments[node].refusal(
-                    f"the parameter {quoted(name)} is not a real number here. Check its formula."
+                    f"the parameter {quoted(name)} is not a real number here. Check its formula, "
+                    "and that each parameter in it has a value by then."
                 )
 
     def _offer(self) -> dict[str, str]:

@@ -29,6 +29,7 @@ class Matlab:
 
     def __init__(self, source: Source) -> None:
         self.workspace: dict[str, Any] = {}
+        self.unset: dict[str, Node] = {}  # the declared parameters
         self._source = source
         self._branches: list[str] = []  # for each open `if`: taken, waiting or done
 
@@ -43,8 +44,8 @@ class Matlab:
         return bool(self._branches)
 
     def names(self) -> ChainMap[str, Any]:
-        """What a name means in one of Dynare's own statements."""
-        return ChainMap[str, Any](self._source.parameters, self.workspace)
+        """What a name means in one of Dynare's own statements. A parameter starts as NaN."""
+        return ChainMap[str, Any](self._source.parameters, self.workspace, self.unset)
 
     def read(self, tokens: Tokens) -> None:
         """One statement."""

@@ -3,6 +3,7 @@
 As in Dynare, a line that begins with neither a command nor a declared name is MATLAB.
 """
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 from creditsweep.base.errors import ConfigError, quoted, unknown
 from creditsweep.own.dynare import blocks, commands, limits, steady_file
 from creditsweep.own.dynare.equations import read_equations
+from creditsweep.own.dynare.expressions import number
 from creditsweep.own.dynare.macros import Expansion
 from creditsweep.own.dynare.matlab import Matlab
 from creditsweep.own.dynare.matlab_values import ValueParser
@@ -153,6 +155,8 @@ class _Reader:
                 raise cursor.refusal(
                     f"the limit is {limits.NAMES:,} names of {limits.NAME_LENGTH} characters."
                 )
+            if kind == "parameter":
+                self._matlab.unset[name] = number(math.nan)
             if options:
                 self._trends[name] = options[2:] or options
             if cursor.next.startswith("$"):
