@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from creditsweep.dsge.dynamic_system import System
-from creditsweep.dsge.linear import eliminate, solve
+from creditsweep.dsge.linear import eliminate, is_finite, solve
 from creditsweep.dsge.schur import ordered_roots
 from creditsweep.modelling.model import Array
 
@@ -58,7 +58,7 @@ def first_order(
 ) -> FirstOrder:
     """Solve from the Jacobian at `inputs`. The shocks are `impulses` times standard normal ones."""
     points, n, laws, states = len(inputs), system.size, system.laws, system.states
-    finite = np.isfinite(jacobian).all(axis=(1, 2))
+    finite = is_finite(jacobian)
     jacobian = np.where(finite[:, None, None], jacobian, 0.0)
     a, b, c = np.cumsum((len(system.forward), n, len(system.lagged)))
     k, kept = len(states) + len(laws), system.lagged.searchsorted(states)
@@ -80,7 +80,7 @@ def first_order(
     pushes[:, laws] = 0.0
     pushes[:, laws, np.arange(len(states), k)] = scales[:, laws, 0]
     policy, _ = solve(impact, pushes)
-    verdict[~finite | ((verdict == 0) & ~np.isfinite(policy).all(axis=(1, 2)))] = Verdict.SINGULAR
+    verdict[~finite | ((verdict == 0) & ~is_finite(policy))] = Verdict.SINGULAR
 
     from_lagged = carry.take(system.lagged, axis=2)
     trends = np.zeros((points, k, k))

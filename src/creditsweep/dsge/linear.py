@@ -12,6 +12,11 @@ from creditsweep.numerics.jit import kernel
 _MAX_DOUBLINGS = 45
 
 
+def is_finite(stack: Array) -> Array:
+    """Whether all of each point's numbers are."""
+    return np.asarray(np.isfinite(stack).all(axis=tuple(range(1, stack.ndim))))
+
+
 def eliminate(rows: Array, columns: int, substitute: bool = False) -> Array:
     """Clear the first columns below the diagonal, in place, and give each point's least pivot.
 

@@ -67,20 +67,20 @@ class Moments:
         return (self._policy @ flat.mT).reshape(len(path), -1, *path.shape[1:3]).swapaxes(2, 3)
 
     def mean_shift(self, policy: Array, monomials: Basis) -> Array:
-        """The second-order mean less the steady state. These moments must be the unfiltered ones."""
+        """The second-order mean less the steady state. These moments must be unfiltered."""
         k, block = self._motion.shape[1], monomials.block(2)
         i, j = monomials.factors[block].T
         quadratic, risk = policy[:, :, block].copy(), i < 0
 
         def shift(states: Array, scale: float) -> tuple[Array, Array]:
-            """The mean's two parts: that which is direct, and that which comes through the state."""
+            """The part of the mean that is direct, and the part that comes through the state."""
             squares = states.reshape(len(states), -1).take(np.where(risk, 0, i * k + j), axis=1)
             direct = quadratic @ np.where(risk, scale, squares)[:, :, None]
             push = self._stable @ (self._linear.carry @ direct)
             state, _ = solve(np.eye(k) - self._stable_motion, push)
             return direct.take(self._variables, axis=1), self._policy @ state
 
-        mean, exists = sum(shift(self._states, 1.0))[..., 0], self.stationary.copy()
+        mean, exists = np.add(*shift(self._states, 1.0))[..., 0], self.stationary.copy()
         if self._linear.trends.any():  # the square of a trend has no mean either
             for part in shift(self._linear.trends, 0.0):
                 exists &= _negligible(part, quadratic.take(self._variables, axis=1))

@@ -40,7 +40,7 @@ def simulate(
             for total in totals:
                 total.add(path, counted=start >= 0)
     return [
-        Sample(*full.moments(length), first.moments(length)[0].diagonal())
+        Sample(full.covariance(length), full.lagged(length), first.covariance(length).diagonal())
         for full, first in zip(*sums, strict=True)
     ]
 
@@ -63,6 +63,8 @@ class _Sums:
             self._lagged += self._last * path[0] + np.einsum("ti,ti->i", path[1:], path[:-1])
         self._last = path[-1]
 
-    def moments(self, length: int) -> tuple[Array, Array]:
-        mean = self._total / length
-        return self._products / length - np.outer(mean, mean), self._lagged / length - mean**2
+    def covariance(self, length: int) -> Array:
+        return self._products / length - np.outer(self._total, self._total) / length**2
+
+    def lagged(self, length: int) -> Array:
+        return self._lagged / length - (self._total / length) ** 2

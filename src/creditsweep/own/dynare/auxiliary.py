@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from creditsweep.base.errors import ConfigError
 from creditsweep.own.dynare import limits
-from creditsweep.own.dynare.expressions import NEVER, Node, apply, dated, shifted
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare.language.expressions import NEVER, Node, apply, dated, shifted
+from creditsweep.own.dynare.language.source import Source
 
 
 @dataclass

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted, unknown
 from creditsweep.modelling.model import Parameter
-from creditsweep.own.dynare.expressions import ZERO, Node
-from creditsweep.own.dynare.scanner import Place
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare.language.expressions import ZERO, Node
+from creditsweep.own.dynare.language.scanner import Place
+from creditsweep.own.dynare.language.source import Source
 
 _ALL_PAIRS_UP_TO = 16  # shocks; with more, only the correlations in the file are parameters
 _RESERVED = ("status", "residual", "case", "sample", "borrower", "preset")
@@ -65,12 +66,12 @@ class Calibration:
                     problem = f"the {words} is {value:g}, which is not from -1 to 1. Mend it."
                     raise ConfigError(f"'{self._source.path}': {problem}")
                 value = max(-1.0, min(value, 1.0))
-            bounds = {"at_least": least, "at_most": most}
-            found.append(
-                Parameter(
-                    name, name, value, words, derived=derived, infinite=value == math.inf, **bounds
-                )
-            )
+            bounds: dict[str, Any] = {
+                "at_least": least,
+                "at_most": most,
+                "infinite": value == math.inf,
+            }
+            found.append(Parameter(name, name, value, words, derived=derived, **bounds))
         return found
 
     def _check_values(self) -> None:
@@ -127,8 +128,7 @@ class Calibration:
             last = source.parameters[node.name] if own else None
             if last and (
                 node is last
-                or place == source.assignments[last]
-                and node.name in source.recalibrated
+                or (place == source.assignments[last] and node.name in source.recalibrated)
                 or (node.value == last.value and not inputs[node])
             ):
                 self.settable.add(node)

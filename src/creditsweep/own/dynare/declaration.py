@@ -20,7 +20,7 @@ from creditsweep.modelling.model import (
 )
 from creditsweep.own.dynare.auxiliary import Standard
 from creditsweep.own.dynare.calibration import Calibration
-from creditsweep.own.dynare.source import Settings, Source
+from creditsweep.own.dynare.language.source import Settings, Source
 
 FAILURES = (
     Status("no_steady_state", "None is found, or the file's own does not solve the equations."),
@@ -126,7 +126,7 @@ def declare(reading: Reading, solver: Callable[[Batch], dict[str, Array]]) -> Mo
         if derived or "derived" not in output.dims
     ]
     settings = list(_settings(source.settings))
-    ours = [item.name for item in (*settings, *dimensions, *_OUTPUTS)]
+    ours = [p.name for p in settings] + [d.name for d in dimensions] + [o.name for o in _OUTPUTS]
     clashes = [
         f"The file has its own {x}, so ours is called {name(x)}." for x in ours if name(x) != x
     ]
@@ -176,7 +176,7 @@ def _settings(file: Settings) -> Iterator[Parameter]:
 
 
 def _passed_over(source: Source) -> Iterator[str]:
-    first = {what: place for what, place in reversed(source.passed)}
+    first = dict(reversed(source.passed))
     if items := [f"{what} ({source.line(first[what])})" for what in dict(source.passed)]:
         yield f"Passed over, since they change no number here: {'; '.join(items)}."
     if source.settings.periods:

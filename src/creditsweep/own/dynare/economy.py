@@ -1,5 +1,6 @@
 """From the values that are set to the parameters, the shocks and the steady state."""
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from creditsweep.dsge import steady_state
 from creditsweep.dsge.replay import evaluate
 from creditsweep.modelling.model import Array
-from creditsweep.own.dynare import steady_file, tapes
+from creditsweep.own.dynare import tapes
 from creditsweep.own.dynare.auxiliary import Standard
 from creditsweep.own.dynare.calibration import Calibration
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare.language import steady_file
+from creditsweep.own.dynare.language.source import Source
 
 _CLOSED_FORM_TOLERANCE = 1e-7  # a closed form within this may have rounded constants in it
 _PERFECT = 1e-12  # what is left of a shock's variance when it is a combination of the others
@@ -51,6 +53,8 @@ class Economy:
             self._known = steady_state.search(self._static, own.start[0], self._origin)
         else:
             (self._known,) = self._polished(own, _CLOSED_FORM_TOLERANCE)
+        if np.isnan(self._known[0]):
+            self._warn(own)
 
     def values(self, given: Array) -> Values:
         """`given` has a column for each key, with NaN where the file's formula is to be used."""
@@ -107,6 +111,20 @@ class Economy:
                 factor[:, j:, j] = np.where(spanned, 0.0, rest / np.sqrt(rest[:, :1]))
         return sizes[:, :, None] * factor
 
+    def _warn(self, own: Values) -> None:
+        """Name the equation that is furthest from holding, since a status cannot."""
+        errors = steady_state.errors(self._static, own.start, own.parameters)[0]
+        worst = int(errors.argmax())
+        given = "the guess in initval" if self._source.steady is None else "the one that it gives"
+        logging.getLogger("creditsweep").warning(
+            "'%s' has no steady state at its own parameters. At %s, the equation that ends on %s "
+            "%s.",
+            self._source.path,
+            given,
+            self._source.line(self._source.places[worst]),
+            "has no value" if np.isnan(errors[worst]) else "is furthest from holding",
+        )
+
     def _polished(self, values: Values, tolerance: float) -> Array:
         """The file's own steady state, where it nearly solves the equations."""
         near = steady_state.errors(self._static, values.start, values.parameters) <= tolerance
@@ -115,7 +133,8 @@ class Economy:
 
     def _call_python(self, inputs: Array) -> dict[tuple[int, int], float]:
         """Put the recalibrated parameters into `inputs`, and give the variables by position."""
-        source, start = self._source, {}
+        source = self._source
+        start: dict[tuple[int, int], float] = {}
         unset = dict.fromkeys(source.names("parameter"), np.nan)
         for point, row in enumerate(evaluate(self._arguments, inputs)[0].tolist()):
             try:

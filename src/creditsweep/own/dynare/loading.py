@@ -15,7 +15,7 @@ from creditsweep.own.dynare import limits
 from creditsweep.own.dynare.auxiliary import standardise
 from creditsweep.own.dynare.calibration import Calibration
 from creditsweep.own.dynare.declaration import Reading, choose_variables, declare
-from creditsweep.own.dynare.reader import read
+from creditsweep.own.dynare.language.reader import read
 
 _KEPT = 32  # files, each with one set of keys
 _lock = threading.RLock()

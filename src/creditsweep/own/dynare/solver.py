@@ -7,8 +7,10 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from creditsweep.dsge.first_order import FirstOrder, Verdict, first_order
+from creditsweep.dsge.linear import is_finite
 from creditsweep.dsge.moments import Moments
 from creditsweep.dsge.perturbation import Solution, higher_order, policy_basis
+from creditsweep.dsge.threads import serial_blas
 from creditsweep.modelling.model import Array, Batch
 from creditsweep.own.dynare import limits
 from creditsweep.own.dynare.declaration import Reading
@@ -31,7 +33,7 @@ class Solver:
 
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), serial_blas():
             self.economy = Economy(reading.source, reading.calibration, reading.standard)
         self.system = self.economy.system
         self.states = len(self.system.states) + len(self.system.laws)
@@ -40,6 +42,7 @@ class Solver:
         self.offered = [position[key] for key in reading.calibration.names]
         self.reported = [position[key] for key in reading.calibration.reported]
 
+    @serial_blas()
     def __call__(self, batch: Batch) -> dict[str, Array]:
         """The status, the residual and the outputs that are asked for."""
         results = batch.blank_results()
@@ -82,9 +85,9 @@ class _Stack:
         impulses = economy.impulses(values.keys)
         steady, residual = economy.steady_state(values, given)
         at_rest = economy.at_rest(steady, values.parameters)
-        self._fail("undefined_parameter", np.isnan(values.parameters).any(axis=1))
-        self._fail("invalid_covariance", ~np.isfinite(impulses).all(axis=(1, 2)))
-        self._fail("no_steady_state", ~np.isfinite(at_rest).all(axis=1))
+        self._fail("undefined_parameter", np.isnan(values.parameters).sum(axis=1) > 0)
+        self._fail("invalid_covariance", ~is_finite(impulses))
+        self._fail("no_steady_state", ~is_finite(at_rest))
         self._store("steady_state", steady.take(self._solver.rows, axis=1))
         self._store("derived_value", values.keys.take(self._solver.reported, axis=1))
 
@@ -167,7 +170,7 @@ class _Stack:
         """Means need only the second order: the third adds nothing to them."""
         order = self._order if self._wants(*_SIMULATED) else 2
         policy = higher_order(self._solver.system, self._linear, order)
-        self._fail("singular", ~np.isfinite(policy).all(axis=(1, 2)))
+        self._fail("singular", ~is_finite(policy))
         return policy
 
     @cached_property

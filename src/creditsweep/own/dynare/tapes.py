@@ -1,4 +1,4 @@
-"""A file's expressions as tapes. Nothing is compiled for a file: the same kernels replay them all."""
+"""A file's expressions as tapes. The same kernels replay those of every file."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -8,8 +8,8 @@ from creditsweep.dsge.dynamic_system import Equation, Symbols, System, record
 from creditsweep.dsge.tape import Recorder, Tape, Term
 from creditsweep.own.dynare.auxiliary import Standard
 from creditsweep.own.dynare.calibration import Calibration
-from creditsweep.own.dynare.expressions import Node
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare.language.expressions import Node, apply
+from creditsweep.own.dynare.language.source import Source
 
 _OPERATIONS = {
     "times": op.MULTIPLY,
@@ -43,16 +43,25 @@ class _Writer:
     def _arithmetic(self, x: Node) -> Term:
         if x.kind == "number":
             return self._recorder.literal(x.value)
-        first = self(x.operands[0])
         if x.kind == "sum":
-            for y in x.operands[1:]:
-                first = first - self(y.operands[0]) if y.kind == "minus" else first + self(y)
-            return first
+            return self._sum(list(x.operands))
+        first = self(x.operands[0])
         if x.kind == "minus":
             return -first
         if x.kind == "divide":
             return first / self(x.operands[1])
         return self._recorder.apply(_OPERATIONS[x.kind], first, *map(self, x.operands[1:]))
+
+    def _sum(self, terms: list[Node]) -> Term:
+        for i in range(len(terms) - 1, 0, -1):
+            # MATLAB gives log(a) - log(b) a real value when both are negative, and so does this.
+            a, b = terms[i - 1 : i + 1]
+            if a.kind == "log" and b.kind == "minus" and b.operands[0].kind == "log":
+                terms[i - 1 : i + 1] = [apply("log", a.operands[0] / b.operands[0].operands[0])]
+        total = self(terms[0])
+        for y in terms[1:]:
+            total = total - self(y.operands[0]) if y.kind == "minus" else total + self(y)
+        return total
 
 
 def calibration_tape(source: Source, calibration: Calibration, outputs: Sequence[Node]) -> Tape:

@@ -13,9 +13,9 @@ import numpy as np
 
 from creditsweep.base.errors import ConfigError, quoted, unknown
 from creditsweep.own.dynare import limits
-from creditsweep.own.dynare.expressions import FUNCTIONS, Node, apply, number
-from creditsweep.own.dynare.parser import Parser
-from creditsweep.own.dynare.scanner import Token, Tokens, bracketed, depths, split
+from creditsweep.own.dynare.language.expressions import FUNCTIONS, Node, apply, number
+from creditsweep.own.dynare.language.parser import Parser
+from creditsweep.own.dynare.language.scanner import Token, Tokens, bracketed, depths, split
 
 CONSTANTS = {"pi": math.pi, "eps": 2.0**-52, "true": 1.0, "false": 0.0}
 CONSTANTS |= {"inf": math.inf, "Inf": math.inf, "nan": math.nan, "NaN": math.nan}

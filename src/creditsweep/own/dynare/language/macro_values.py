@@ -7,8 +7,8 @@ from typing import Any
 
 from creditsweep.base.errors import quoted, unknown
 from creditsweep.own.dynare import limits
-from creditsweep.own.dynare.parser import Cursor
-from creditsweep.own.dynare.scanner import Tokens
+from creditsweep.own.dynare.language.parser import Cursor
+from creditsweep.own.dynare.language.scanner import Tokens
 
 
 def _minus(a: Any, b: Any) -> Any:
@@ -24,6 +24,7 @@ def _range(start: float, stop: float, step: float = 1.0) -> list[float]:
 
 
 _RANGE, _SIGN = 6, 9
+_SIGNS: dict[str, Callable[..., Any]] = {"-": operator.neg, "+": operator.pos, "!": operator.not_}
 _OPERATORS: dict[str, tuple[int, Callable[..., Any]]] = {
     "||": (1, lambda a, b: bool(a or b)),
     "&&": (2, lambda a, b: bool(a and b)),
@@ -98,8 +99,8 @@ class MacroParser(Cursor):
     def expression(self, tighter_than: int = 0) -> Any:
         """The longest expression ahead whose signs bind tighter than a level."""
         self.descend()
-        if self.next in ("-", "+", "!"):
-            sign = {"-": operator.neg, "+": operator.pos, "!": operator.not_}[self.take().text]
+        if self.next in _SIGNS:
+            sign = _SIGNS[self.take().text]
             left = self._apply(sign, self.expression(max(tighter_than, _SIGN)))
         else:
             left = self._primary()

@@ -8,9 +8,9 @@ from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.own.dynare import limits
-from creditsweep.own.dynare.macro_values import MacroParser, written
-from creditsweep.own.dynare.files import Files
-from creditsweep.own.dynare.scanner import Place, Token, Tokens, spelled, tokenise
+from creditsweep.own.dynare.language.files import Files
+from creditsweep.own.dynare.language.macro_values import MacroParser, written
+from creditsweep.own.dynare.language.scanner import Place, Token, Tokens, spelled, tokenise
 
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)")
 _SUBSTITUTION = re.compile(r"@\{([^{}]*)\}")

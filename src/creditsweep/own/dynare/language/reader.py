@@ -11,16 +11,25 @@ from typing import Any
 import numpy as np
 
 from creditsweep.base.errors import ConfigError, quoted, unknown
-from creditsweep.own.dynare import blocks, commands, limits, steady_file
-from creditsweep.own.dynare.equations import read_equations
-from creditsweep.own.dynare.expressions import number
-from creditsweep.own.dynare.macros import Expansion
-from creditsweep.own.dynare.matlab import Matlab
-from creditsweep.own.dynare.matlab_values import ValueParser
-from creditsweep.own.dynare.options import read_options
-from creditsweep.own.dynare.parser import Cursor
-from creditsweep.own.dynare.scanner import Place, Scanner, Token, Tokens, bracketed, spelled, split
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare import limits
+from creditsweep.own.dynare.language import blocks, commands, steady_file
+from creditsweep.own.dynare.language.equations import read_equations
+from creditsweep.own.dynare.language.expressions import number
+from creditsweep.own.dynare.language.macros import Expansion
+from creditsweep.own.dynare.language.matlab import Matlab
+from creditsweep.own.dynare.language.matlab_values import ValueParser
+from creditsweep.own.dynare.language.options import read_options
+from creditsweep.own.dynare.language.parser import Cursor
+from creditsweep.own.dynare.language.scanner import (
+    Place,
+    Scanner,
+    Token,
+    Tokens,
+    bracketed,
+    spelled,
+    split,
+)
+from creditsweep.own.dynare.language.source import Source
 
 
 def read(path: Path, macros: Mapping[str, Any]) -> Source:

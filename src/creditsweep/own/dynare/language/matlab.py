@@ -5,11 +5,11 @@ from collections import ChainMap
 from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted, unknown
-from creditsweep.own.dynare.expressions import FUNCTIONS, Node
-from creditsweep.own.dynare.matlab_values import CONSTANTS, REDUCTIONS, ValueParser
-from creditsweep.own.dynare.options import read_option
-from creditsweep.own.dynare.scanner import Token, Tokens, bracketed, spelled, split
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare.language.expressions import FUNCTIONS, Node
+from creditsweep.own.dynare.language.matlab_values import CONSTANTS, REDUCTIONS, ValueParser
+from creditsweep.own.dynare.language.options import read_option
+from creditsweep.own.dynare.language.scanner import Token, Tokens, bracketed, spelled, split
+from creditsweep.own.dynare.language.source import Source
 
 _HARMLESS = """
     addpath beep clc clear clearvars close collect_latex_files diary disp display figure format

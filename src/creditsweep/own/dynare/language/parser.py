@@ -5,8 +5,16 @@ from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.own.dynare import limits
-from creditsweep.own.dynare.expressions import FUNCTIONS, ONE, Node, above, apply, differs, number
-from creditsweep.own.dynare.scanner import Token, Tokens
+from creditsweep.own.dynare.language.expressions import (
+    FUNCTIONS,
+    ONE,
+    Node,
+    above,
+    apply,
+    differs,
+    number,
+)
+from creditsweep.own.dynare.language.scanner import Token, Tokens
 
 # For each sign: how tightly it binds, and what it does. Sums are collected apart.
 _SUM, _SIGN = 5, 7

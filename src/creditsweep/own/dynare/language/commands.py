@@ -24,7 +24,7 @@ _CURES = {
         estimation method_of_moments osr homotopy_setup load_params_and_steady_state
         calib_smoother identification dynare_sensitivity initval_file
     """,
-    "asks for the optimal policy, whose conditions are not derived. Write them out, or use a rule.": """
+    "asks for the optimal policy, which is not derived. Write its conditions, or a rule.": """
         ramsey_model ramsey_policy discretionary_policy planner_objective ramsey_constraints
     """,
     "belongs to a deterministic path, which is not solved. Remove it, and use stoch_simul.": """

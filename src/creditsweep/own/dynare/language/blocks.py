@@ -5,11 +5,11 @@ from collections.abc import MutableMapping
 from typing import Any
 
 from creditsweep.base.errors import quoted, unknown
-from creditsweep.own.dynare.expressions import FUNCTIONS, ZERO, Node, apply
-from creditsweep.own.dynare.matlab_values import ValueParser
-from creditsweep.own.dynare.scanner import Tokens
-from creditsweep.own.dynare.source import Source
-from creditsweep.own.dynare.steady_file import how_to_write
+from creditsweep.own.dynare.language.expressions import FUNCTIONS, ZERO, Node, apply
+from creditsweep.own.dynare.language.matlab_values import ValueParser
+from creditsweep.own.dynare.language.scanner import Tokens
+from creditsweep.own.dynare.language.source import Source
+from creditsweep.own.dynare.language.steady_file import how_to_write
 
 
 def read_initval(source: Source, statements: list[Tokens], names: MutableMapping[str, Any]) -> None:

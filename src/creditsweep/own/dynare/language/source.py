@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from creditsweep.own.dynare.expressions import ZERO, Node
-from creditsweep.own.dynare.files import Files
-from creditsweep.own.dynare.scanner import Place
+from creditsweep.own.dynare.language.expressions import ZERO, Node
+from creditsweep.own.dynare.language.files import Files
+from creditsweep.own.dynare.language.scanner import Place
 
 
 @dataclass
@@ -46,6 +46,7 @@ class Source:
 
     dynamic: list[Node] = field(default_factory=list)  # each equation's left side less its right
     static: list[Node] = field(default_factory=list)
+    places: list[Place] = field(default_factory=list)  # of the static equations
     used: dict[str, Place] = field(default_factory=dict)  # where each name is first in an equation
 
     passed: list[tuple[str, Place]] = field(default_factory=list)

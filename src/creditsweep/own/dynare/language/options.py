@@ -3,9 +3,9 @@
 import math
 
 from creditsweep.base.errors import quoted
-from creditsweep.own.dynare.matlab_values import ValueParser
-from creditsweep.own.dynare.scanner import Token, Tokens, spelled, split
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare.language.matlab_values import ValueParser
+from creditsweep.own.dynare.language.scanner import Token, Tokens, spelled, split
+from creditsweep.own.dynare.language.source import Source
 
 _RANGES = {
     "order": (1, 3),

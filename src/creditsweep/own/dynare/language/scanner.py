@@ -83,7 +83,7 @@ class Scanner:
 
     def block(self, opening: Token) -> list[Tokens]:
         """The statements up to `end;`."""
-        statements = []
+        statements: list[Tokens] = []
         while self.peek():
             statement = self.statement()
             if [token.text.lower() for token in statement] == ["end"]:

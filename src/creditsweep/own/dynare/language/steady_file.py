@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from creditsweep.base.errors import ConfigError, quoted
-from creditsweep.own.dynare.expressions import Node
-from creditsweep.own.dynare.scanner import Place
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare.language.expressions import Node
+from creditsweep.own.dynare.language.scanner import Place
+from creditsweep.own.dynare.language.source import Source
 
 
 def _beside(model: Path, suffix: str) -> Path:

@@ -2,7 +2,7 @@
 
 from creditsweep.base.errors import quoted, unknown
 from creditsweep.own.dynare import limits
-from creditsweep.own.dynare.expressions import (
+from creditsweep.own.dynare.language.expressions import (
     FUNCTIONS,
     ONE,
     Node,
@@ -11,9 +11,9 @@ from creditsweep.own.dynare.expressions import (
     expectation,
     shifted,
 )
-from creditsweep.own.dynare.parser import Parser
-from creditsweep.own.dynare.scanner import Place, Token, Tokens, bracketed, split
-from creditsweep.own.dynare.source import Source
+from creditsweep.own.dynare.language.parser import Parser
+from creditsweep.own.dynare.language.scanner import Place, Token, Tokens, bracketed, split
+from creditsweep.own.dynare.language.source import Source
 
 _REGIMES = {"bind", "relax"}  # the tags of occasionally binding constraints
 
@@ -121,6 +121,7 @@ def read_equations(
             parser.expect("")
         source.dynamic += [error] * ("static" not in tags)
         source.static += [error] * ("dynamic" not in tags)
+        source.places += [tokens[-1].place] * ("dynamic" not in tags)
 
     if unused := [name for name in source.names("variable") if name not in source.used]:
         source.notes.append(f"In no equation, and left out: {', '.join(unused)}.")

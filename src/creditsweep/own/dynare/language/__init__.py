@@ -1,0 +1,1 @@
+"""Reading Dynare's language, with its macros and a little MATLAB, into a `Source`."""
