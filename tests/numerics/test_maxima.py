@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from creditsweep.numerics.jit import uncached_kernel
-from creditsweep.numerics.maxima import maximiser
+from creditsweep.numerics.maxima import TRUSTING, advance, begin, maximiser
 
 SMOOTH, KINKED, TWO_PEAKS, UNDEFINED = range(4)
 
@@ -41,6 +41,26 @@ def test_finds_the_peak_or_the_nearest_bound_from_any_start(shape):
 def test_a_good_start_needs_few_evaluations():
     assert search(SMOOTH, 0.3, 0.31)[2] <= 9
     assert search(SMOOTH, 3.0, 1.99)[2] == 2
+
+
+def trusting_search(f, start, tolerance):
+    state = begin(-2.0, 2.0, start, 0.01, tolerance, TRUSTING)
+    while not state.done:
+        state = advance(state, f(state.trial))
+    return state
+
+
+def test_a_trusting_search_is_quicker_on_a_smooth_hill():
+    found = trusting_search(lambda x: x - 0.3 - math.exp(x - 0.3), 0.303, 1e-4)
+    assert found.tried == 4 < search(SMOOTH, 0.3, 0.303)[2]
+    assert found.trial == pytest.approx(0.3, abs=2e-5)
+    assert found.fx == pytest.approx(-1, abs=1e-9)
+
+
+def test_a_trusting_search_does_not_follow_a_parabola_over_a_cliff():
+    for edge, start in np.random.default_rng(0).uniform(-0.03, 0.03, (300, 2)):
+        found = trusting_search(lambda x, e=edge: -(x**2) - 20 * max(x - e, 0), start, 1e-6)
+        assert found.trial == pytest.approx(min(edge, 0), abs=2e-6)
 
 
 def test_climbs_the_peak_that_it_starts_on():
