@@ -13,11 +13,19 @@ from oracles import bank_risk as oracle
 PRESETS = {"printed": {}, "impatient": {"beta": 0.97, "scale": 1}}
 REGIMES = {"market": {}, "planner": oracle.PLANNER}
 FINE_NODES = 400
+POINTS = 32
 
 
-def compiled(preset, **fixed):
-    solver.solve_problem.cache_clear()
-    return creditsweep.solve("bank_risk", preset=preset, **fixed)
+def seconds_a_point(preset):
+    """Within a sweep of distinct economies, so that no problem is shared between points."""
+    grid = {"salvage_rate": [0.5 + n * 1e-6 for n in range(POINTS)]}
+
+    def solve():
+        solver.solve_problem.cache_clear()
+        return creditsweep.sweep("bank_risk", preset=preset, grid=grid, threads=1, progress=False)
+
+    seconds, result = cpu_seconds(solve, repeats=3)
+    return seconds / POINTS, result.isel(salvage_rate=0)
 
 
 def accuracy(results, exact):
@@ -31,8 +39,8 @@ def accuracy(results, exact):
 
 def run():
     for preset, values in PRESETS.items():
-        exact = compiled(preset, grid_nodes=FINE_NODES)
-        seconds, ours = cpu_seconds(lambda preset=preset: compiled(preset), repeats=10)
+        exact = creditsweep.solve("bank_risk", preset=preset, grid_nodes=FINE_NODES)
+        seconds, ours = seconds_a_point(preset)
         our_errors = accuracy({r: ours.sel(regime=r) for r in REGIMES}, exact)
         economies = {r: oracle.economy(**values, **changes) for r, changes in REGIMES.items()}
         for stop, name, target in (("sup", "sup-norm", 200), ("span", "span", None)):

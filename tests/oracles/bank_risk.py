@@ -13,8 +13,10 @@ TABLE_1 = {
     **{"Rbar": 1.07, "chi": 0.5, "pH": 1, "pL": 0, "alpha": 1.04, "Plo": 0.01},
     **{"beta": 0.99, "Rf": 1.01, "scale": 1000, "xi": 0.8, "theta": 0, "keep": 1, "lines": 1},
     **{"phi": 0.08, "rw": 0, "phi_lr": np.inf, "phi_cc": np.inf},
+    **{"most_exposure": np.inf, "binds": 0},
 }
 PLANNER = {"theta": 1, "keep": 1, "phi": 0, "rw": 0, "phi_lr": np.inf, "phi_cc": np.inf}
+PLANNER |= {"most_exposure": np.inf, "binds": 0}
 
 
 def economy(**values):
@@ -75,6 +77,9 @@ def choices(p, cutoffs=33, returns=45, cushions=17):
     l_star = np.linspace(0, highest, cutoffs if p.lines else 1)
     l_star, R_star = np.meshgrid(l_star, np.linspace(1 / p.pH, p.Rbar, returns))
     book = loan_book(p, l_star.ravel(), R_star.ravel())
+    allowed = book.exposure <= p.most_exposure
+    book = SimpleNamespace(**{k: x if k == "Pbar" else x[allowed] for k, x in vars(book).items()})
+    cushions = 1 if p.binds else cushions
     L = book.L_TL + book.L_CL
     least = np.max(
         [p.phi * (L + p.rw * book.exposure), L / (1 + p.phi_lr), book.exposure / p.phi_cc], axis=0

@@ -86,6 +86,18 @@ def test_value_iteration_on_grids_agrees(seed, regime):
     assert ours.capital_ratio == pytest.approx(theirs["equity"] / theirs["lending"], abs=0.02)
 
 
+@pytest.mark.parametrize(
+    "point", [{"binds": 1, "scale": 1}, {"binds": 1, "scale": 5, "rw": 2, "most_exposure": 40}]
+)
+def test_value_iteration_agrees_where_the_requirement_binds(point):
+    theirs = oracle.solve(oracle.economy(**point), tolerance=1e-3, returns=120, cutoffs=61)
+    ours = solve(point).sel(regime="market")
+    assert -5e-3 < theirs["restart_value"] / ours.restart_value - 1 < 1e-3
+    assert [ours.lending, ours.equity] == pytest.approx(
+        [theirs["lending"], theirs["equity"]], rel=0.02
+    )
+
+
 @pytest.mark.parametrize("seed", range(6, 12))
 def test_no_choice_on_a_grid_beats_the_value_function(seed):
     point = random_point(seed)

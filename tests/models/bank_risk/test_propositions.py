@@ -47,6 +47,7 @@ def regulated():
         "commitment_risk_weight": [0, 2],
         "leverage_limit": [4, 20],
         "commitment_limit": [0.3, 1.5],
+        "exposure_limit": [30, 150],
     }
     return sample(32, ranges)
 
@@ -110,8 +111,57 @@ def test_every_limit_is_met_and_each_binds_somewhere(regulated):
         r.capital_requirement * weighted / r.equity,
         r.deposits / r.equity / r.leverage_limit,
         r.exposure / r.equity / r.commitment_limit,
+        r.exposure / r.exposure_limit,
     ):
         assert used.max() == pytest.approx(1, abs=1e-9)
+
+
+def test_a_binding_requirement_leaves_no_buffer_and_costs_the_bank_value():
+    ranges = {"capital_requirement": [0, 0.3], "issuance_cost_scale": [0.5, 10]}
+    result = sample(8, ranges, grid={"requirement_binds": [False, True]})
+    market, planner = regimes(result)
+    free, bound = (market.sel(requirement_binds=x) for x in (0, 1))
+    np.testing.assert_allclose(bound.capital_ratio, bound.capital_requirement, rtol=1e-12)
+    assert (free.capital_ratio > free.capital_requirement + 0.05).any()
+    assert (bound.restart_value < free.restart_value * (1 + 1e-5)).all()
+    assert (planner.lending.diff("requirement_binds") == 0).all()
+
+
+def test_an_exposure_limit_of_zero_is_a_ban_on_lines():
+    limit = creditsweep.solve("bank_risk", exposure_limit=0).sel(regime="market")
+    ban = creditsweep.solve("bank_risk", offers_credit_lines=False).sel(regime="market")
+    assert limit.credit_lines == 0
+    assert limit.lending == pytest.approx(ban.lending.item(), rel=1e-5)
+
+
+def test_proposition_1_covers_firms_of_middling_liquidity_cost():
+    """The costs are 1.42, 0.58 and 0.14, against bounds of 1.07 and about 0.41."""
+    grid, name = {"firm_size": [2000, 3450, 8000]}, "contract_renegotiation_proof"
+    result = creditsweep.sweep("bank_risk", grid=grid, outputs=[name])
+    assert result[name].values.tolist() == [0, 1, 0]
+
+
+def test_the_losses_at_default_use_up_the_banks_cushion():
+    r = creditsweep.solve("bank_risk", outputs=["all"], policy_points=2)
+    bank, planner = regimes(r)
+    repaid = r.term_loans * (1 + r.term_loan_rate) + r.credit_lines * (1 + r.credit_line_rate)
+    cushion = (repaid - 1.01 * r.deposits).sel(regime="market").item()
+    assert bank.default_loss == pytest.approx(cushion)
+    assert bank.term_loan_default_loss + bank.credit_line_default_loss == pytest.approx(cushion)
+    assert bank.term_loan_default_loss / cushion == pytest.approx(bank.term_loan_loss_share.item())
+    assert planner.default_probability == 0
+    assert planner.default_loss.isnull()
+
+
+def test_welfare_between_steady_states_treats_extra_capital_as_free():
+    outputs = ["welfare_gain", "steady_state_welfare_gain"]
+    grid = {"capital_requirement": [0.08, 0.12, 0.3]}
+    result = creditsweep.sweep("bank_risk", preset="impatient", grid=grid, outputs=outputs)
+    market, planner = regimes(result)
+    assert market.steady_state_welfare_gain[0] == 0
+    assert (market.steady_state_welfare_gain.diff("capital_requirement") > 0).all()
+    assert market.welfare_gain[2] < 0 < market.welfare_gain[1]
+    np.testing.assert_allclose(planner.steady_state_welfare_gain, 2.02e-4, rtol=5e-3)
 
 
 def test_a_leverage_limit_is_a_capital_requirement():

@@ -94,6 +94,17 @@ def test_the_path_from_low_capital_matches():
             assert ours == pytest.approx(value, rel=6e-3, abs=1e-9, nan_ok=True), (year, key)
 
 
+def test_the_binding_preset_matches_a_separate_grid_solver():
+    """That solver had 120 levels of equity and 160 of the shock, and is good to 4 in loans."""
+    bank = creditsweep.solve("bank_risk", preset="binding", outputs=["all"], policy_points=2)
+    bank = bank.sel(regime="market")
+    loans = bank.term_loans_path + bank.credit_lines_path
+    assert loans.values[:7] == pytest.approx([40, 94, 182, 320, 523, 796, 850], abs=4.5)
+    book = [bank.term_loans, bank.credit_lines, bank.exposure, bank.default_threshold]
+    assert book == pytest.approx([302.5, 546.9, 69.3, 0.491], rel=3e-3)
+    assert (bank.default_probability_path == 0).sum() == 3
+
+
 @pytest.mark.parametrize("case", REFERENCE["two_period"])
 def test_the_two_period_economy_matches(case):
     keys = [key for key in case if key not in ("theta", "xi")]

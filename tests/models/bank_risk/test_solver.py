@@ -31,6 +31,24 @@ def test_a_point_without_a_solution_says_why(status, values):
     assert result.lending.isnull().all()
 
 
+def test_a_bank_that_gains_from_liquidations_has_no_threshold_and_no_share_of_losses():
+    bank = creditsweep.solve("bank_risk", salvage_rate=0.9).sel(regime="market")
+    assert bank.status == 0
+    assert bank.default_probability == 0
+    for name in "default_threshold", "term_loan_default_threshold", "term_loan_loss_share":
+        assert bank[name].isnull(), name
+    assert bank.credit_line_default_threshold > 1
+
+
+def test_a_firm_too_small_to_borrow_has_no_contract():
+    names = ["contract_loan", "contract_rate", "contract_renegotiation_proof"]
+    result = creditsweep.solve(
+        "bank_risk", preset="term_loan_economy", firm_size=0.01, outputs=names
+    )
+    assert result.status == 0
+    assert result[names].to_array().isnull().all()
+
+
 def test_a_large_bellman_error_is_not_passed_off_as_solved(monkeypatch):
     monkeypatch.setattr(solver, "_MAX_RESIDUAL", 1e-9)
     result = creditsweep.solve("bank_risk", preset="impatient")
@@ -57,7 +75,7 @@ def test_the_shock_is_continuous_where_its_moments_turn_logarithmic(index):
 def test_every_parameter_reaches_the_solver(parameter):
     special = {"leverage_limit": 6, "commitment_limit": 0.5, "grid_nodes": 32, "periods": 3}
     special |= {"policy_points": 4, "success_probability": 0.999, "funding_cost": 1.005}
-    special |= {"highest_project_return": 1.06, "initial_capital": 5}
+    special |= {"highest_project_return": 1.06, "initial_capital": 5, "exposure_limit": 50}
     if parameter.type == "switch":
         value = not parameter.default
     else:

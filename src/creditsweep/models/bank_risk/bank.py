@@ -14,12 +14,11 @@ from typing import Any, NamedTuple
 from creditsweep.models.bank_risk.portfolio import Book, Firms, loan_book, split_firms
 from creditsweep.models.bank_risk.shock import shortfall
 from creditsweep.models.bank_risk.value import Value, expected_gain
-from creditsweep.numerics.jit import kernel, uncached_kernel
-from creditsweep.numerics.maxima import maximiser
+from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.maxima import TRUSTING, advance, begin
 from creditsweep.numerics.roots import root_finder
 
 _SCAN = 6  # intervals in each cut-off when looking for the highest peak
-_STEP = 0.01  # the first step of a climb, as a share of the likely range
 
 
 class Choice(NamedTuple):
@@ -38,8 +37,27 @@ def zeta(p: Any, dividend: float) -> float:
 
 
 @kernel
+def required_equity(p: Any, book: Book) -> tuple[float, float, float]:
+    """The equity that each of (60), (58) and (59) asks for. (57) is (60) with no risk weight."""
+    L = book.L_TL + book.L_CL
+    return p.phi * (L + p.rw * book.exposure), L / (1.0 + p.phi_lr), book.exposure / p.phi_cc
+
+
+@kernel
+def least_equity(p: Any, book: Book) -> float:
+    """The equity that meets all three."""
+    capital, leverage, commitment = required_equity(p, book)
+    return max(capital, max(leverage, commitment))
+
+
+@kernel
 def next_capital(p: Any, book: Book, E: float) -> tuple[float, float]:
-    """N and X in (38), K' = max(0, N - P X). The bank fails above P* = N / X."""
+    """N and X in (38), K' = max(0, N - P X). The bank fails above P* = N / X.
+
+    Where the requirement binds, equity above it is lost. So the bank pays all of that out.
+    """
+    if p.binds:
+        E = least_equity(p, book)
     deposits = book.L_TL + book.L_CL - E
     return book.R_TL + book.R_CL - p.Rf * deposits, book.X_TL + book.exposure
 
@@ -58,94 +76,92 @@ def default_risk(p: Any, book: Book, E: float) -> tuple[float, float]:
 def continuation(p: Any, V: Value, book: Book, E: float, theta: float, keep: float) -> float:
     """beta E[V(K')] - theta E[T]. Default leaves a share `keep` of V(0)."""
     N, X = next_capital(p, book, E)
-    probability, tax = default_risk(p, book, E)
+    probability, tax = default_risk(p, book, E) if theta > 0.0 or keep < 1.0 else (0.0, 0.0)
     gain = expected_gain(p, V, N, X)
     return p.beta * (V.level * (1.0 - (1.0 - keep) * probability) + gain) - theta * tax
 
 
 @kernel
-def required_equity(p: Any, book: Book) -> tuple[float, float, float]:
-    """The equity that each of (60), (58) and (59) asks for. (57) is (60) with no risk weight."""
-    L = book.L_TL + book.L_CL
-    return p.phi * (L + p.rw * book.exposure), L / (1.0 + p.phi_lr), book.exposure / p.phi_cc
+def _room(l_star: float, p: Any, E: float) -> float:
+    """Negative if the lines below l_star alone break a limit."""
+    book = loan_book(p, split_firms(p, l_star, p.l_top), 0.0)
+    return min(E - least_equity(p, book), p.most_exposure - book.exposure)
 
 
-@uncached_kernel
-def _spare_equity(l_star: float, p: Any, E: float) -> float:
-    return E - max(required_equity(p, loan_book(p, split_firms(p, l_star, p.l_top), 0.0)))
-
-
-_exhaust_equity = root_finder(_spare_equity)
+_exhaust_room = root_finder(_room)
 
 
 @kernel
 def _l_star_range(p: Any, E: float) -> tuple[float, float]:
-    """The highest l_star that E allows, and the highest that is likely to be chosen."""
+    """The highest l_star that the limits allow, and the highest that is likely to be chosen."""
     s = p.Pbar / p.pH
     highest = min(p.l_top, p.Rbar / s) if p.lines else 0.0
-    spare = _spare_equity(highest, p, E)
-    if spare < 0.0:
-        highest = _exhaust_equity(0.0, highest, E, spare, 0.0, (p, E))
-    return highest, min(highest, 1.5 * p.u_scale / s, 2.0 * p.Rf / (1.0 - p.Pbar))
+    room = _room(highest, p, E)
+    if room < 0.0:
+        highest = _exhaust_room(0.0, highest, min(E, p.most_exposure), room, 0.0, (p, E))
+    return highest, min(highest, min(1.5 * p.u_scale / s, 2.0 * p.Rf / (1.0 - p.Pbar)))
 
 
 @kernel
 def _u_range(p: Any, firms: Firms, E: float) -> tuple[float, float]:
-    """The same for u, in which each requirement is linear."""
+    """The same for u, in which each limit is linear."""
     highest = p.Rbar - p.Pbar / p.pH * firms.l_star
-    at_0 = required_equity(p, loan_book(p, firms, 0.0))
-    at_1 = required_equity(p, loan_book(p, firms, 1.0))
-    for i in range(3):
+    book_0, book_1 = loan_book(p, firms, 0.0), loan_book(p, firms, 1.0)
+    at_0 = (*required_equity(p, book_0), book_0.exposure)
+    at_1 = (*required_equity(p, book_1), book_1.exposure)
+    limits = (E, E, E, p.most_exposure)
+    for i in range(4):
         if at_1[i] > at_0[i]:
-            highest = min(highest, (E - at_0[i]) / (at_1[i] - at_0[i]))
+            highest = min(highest, (limits[i] - at_0[i]) / (at_1[i] - at_0[i]))
     highest = highest if highest > 1e-14 * p.u_scale else 0.0  # rounding, where lines take all of E
     return highest, min(highest, p.u_scale)
 
 
-@uncached_kernel
-def _objective(u: float, p: Any, V: Value, firms: Firms, E: float) -> float:
-    return continuation(p, V, loan_book(p, firms, u), E, p.theta, p.keep)
-
-
-_climb_u = maximiser(_objective)
-
-
-@uncached_kernel
-def _best_u(l_star: float, p: Any, V: Value, E: float, u: float, precision: float) -> Choice:
-    firms = split_firms(p, l_star, p.l_top)
-    highest, likely = _u_range(p, firms, E)
-    u, W = _climb_u(0.0, highest, u, _STEP * likely, precision * likely, (p, V, firms, E))
-    return Choice(E, l_star, u, W)
-
-
-@uncached_kernel
-def _profile(l_star: float, p: Any, V: Value, E: float, u: float, precision: float) -> float:
-    return _best_u(l_star, p, V, E, u, precision).W
-
-
-_climb_l_star = maximiser(_profile)
-
-
 @kernel
 def nearest_peak(p: Any, V: Value, E: float, guess: Choice, precision: float) -> Choice:
-    """The best portfolio for equity E that lies uphill from the cut-offs of `guess`."""
+    """The best portfolio for equity E that lies uphill from the cut-offs of `guess`.
+
+    The outer search is for l_star. The inner one, for u, starts from the best u so far.
+    """
+    step = math.sqrt(precision)  # like the precision, a share of the likely range
     highest, likely = _l_star_range(p, E)
-    args = (p, V, E, guess.u, precision)
-    l_star, _ = _climb_l_star(0.0, highest, guess.l_star, _STEP * likely, precision * likely, args)
-    return _best_u(l_star, *args)
+    outer = begin(0.0, highest, guess.l_star, step * likely, precision * likely, TRUSTING)
+    start = guess.u
+    while True:
+        firms = split_firms(p, outer.trial, p.l_top)
+        highest, likely = _u_range(p, firms, E)
+        inner = begin(0.0, highest, start, step * likely, precision * likely, TRUSTING)
+        while not inner.done:
+            book = loan_book(p, firms, inner.trial)
+            inner = advance(inner, continuation(p, V, book, E, p.theta, p.keep))
+        if outer.done:
+            return Choice(E, outer.trial, inner.trial, inner.fx)
+        if inner.fx > outer.fx:
+            start = math.inf if inner.trial == highest > 0.0 else inner.trial  # follow the limit
+        outer = advance(outer, inner.fx)
 
 
 @kernel
-def scan_portfolios(p: Any, V: Value, E: float) -> Choice:
-    """The best portfolio for equity E on a coarse grid of both cut-offs."""
-    best = Choice(E, 0.0, 0.0, -math.inf)
+def best_portfolio(p: Any, V: Value, guess: Choice, precision: float) -> Choice:
+    """The higher of the peaks above a guess and above the best point of a scan, at `guess.E`."""
+    E, l_star, u, W = guess
+    if l_star == 0.0:  # W is flat there, as hardly any firm is so cheap to insure
+        guess = Choice(E, (p.Rf - p.chi) / (1.0 - p.Pbar), u, W)
+    near = nearest_peak(p, V, E, guess, precision)
+    best, beside = Choice(E, 0.0, 0.0, -math.inf), False
     likely_l_star = _l_star_range(p, E)[1]
     for i in range(_SCAN + 1 if likely_l_star > 0.0 else 1):
-        firms = split_firms(p, likely_l_star * (i / _SCAN) ** 2, p.l_top)
+        firms = split_firms(p, likely_l_star * (i * i / _SCAN**2), p.l_top)
         likely_u = _u_range(p, firms, E)[1]
-        for j in range(_SCAN + 1):
+        for j in range(_SCAN + 1 if likely_u > 0.0 else 1):
             u = likely_u * j / _SCAN
-            W = _objective(u, p, V, firms, E)
+            W = continuation(p, V, loan_book(p, firms, u), E, p.theta, p.keep)
             if W > best.W:
                 best = Choice(E, firms.l_star, u, W)
-    return best
+                beside = abs(u - near.u) <= likely_u / _SCAN and (
+                    abs(firms.l_star - near.l_star) <= likely_l_star * (2 * i + 1) / _SCAN**2
+                )
+    if beside and best.W <= near.W:  # the scan has found the slope of the same peak
+        return near
+    far = nearest_peak(p, V, E, best, precision)
+    return far if far.W > near.W else near

@@ -13,16 +13,16 @@ import numpy as np
 from creditsweep.modelling.model import Array
 from creditsweep.models.bank_risk.bank import (
     Choice,
+    best_portfolio,
+    least_equity,
     nearest_peak,
-    required_equity,
-    scan_portfolios,
     zeta,
 )
 from creditsweep.models.bank_risk.policy import highest_peak, policy_value
 from creditsweep.models.bank_risk.portfolio import loan_book, split_firms
 from creditsweep.models.bank_risk.value import Value, linear_value, value_at
-from creditsweep.numerics.jit import kernel, uncached_kernel
-from creditsweep.numerics.maxima import maximiser
+from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.maxima import TRUSTING, advance, begin
 
 PRECISION = 1e-6  # of choices off the grid, as a share of their range
 _NODE_PRECISION = 1e-4  # an error in a choice costs its square in value
@@ -30,6 +30,7 @@ _COARSE_NODES = 16
 _COARSE_GRIDS = 2
 _MAX_GRIDS = 16
 _COARSE_ITERATIONS = 4  # enough for a first guess of the threshold
+_COARSE_TOLERANCE = 1e-3
 _MAX_ITERATIONS = 30
 _TOLERANCE = 1e-5  # on the last relative change in V; the error left is far smaller
 _THRESHOLD_TOLERANCE = 1e-6  # on the share of V lost because the threshold is not a node
@@ -53,12 +54,12 @@ def solve_bank(p: Any, size: int) -> Solution:
     V = linear_value()
     top = _ample_equity(p)
     anchor = 0.25 * top
-    nodes = np.zeros(1, NODE)
+    nodes = np.empty(1, NODE)
+    nodes[0].E = nodes[0].l_star = nodes[0].u = nodes[0].W = 0.0
     for attempt in range(_MAX_GRIDS):
         coarse = attempt < _COARSE_GRIDS
         nodes = _new_grid(nodes, anchor, max(top, 2.0 * anchor), _COARSE_NODES if coarse else size)
-        most = _COARSE_ITERATIONS if coarse else _MAX_ITERATIONS
-        V, converged = _iterate(p, V, nodes, attempt == 0 or not coarse, most)
+        V, converged = _iterate(p, V, nodes, attempt == 0 or not coarse, coarse)
         threshold = _dividend_threshold(p, V, nodes)
         # Without a requirement the threshold can be zero, but the nodes must stay apart.
         least = 1e-4 * (min((1.0 - p.beta) * threshold.W, top) if threshold.W > 0.0 else top)
@@ -104,32 +105,33 @@ def _ample_equity(p: Any) -> float:
     ample = 0.0
     for l_star in (0.0, min(p.l_top, p.Rf / (1.0 - p.Pbar)) * p.lines):
         book = loan_book(p, split_firms(p, l_star, p.l_top), p.u_scale)
-        ample = max(ample, abs(book.X_TL) + book.exposure, max(required_equity(p, book)))
+        ample = max(ample, max(abs(book.X_TL) + book.exposure, least_equity(p, book)))
     return ample
 
 
 @kernel
 def _new_grid(old: Array, anchor: float, top: float, size: int) -> Array:
     """Nodes that crowd towards 0, one of them on `anchor`, with the old cut-offs as guesses."""
-    nodes = np.zeros(size, NODE)
+    nodes = np.empty(size, NODE)
     inner = size - 4 - size // 8
     j = 0
     for i in range(size):
-        if i <= inner:
-            E = anchor * (i / inner) ** 2
-        else:
-            E = anchor + (top - anchor) * ((i - inner) / (size - 1 - inner)) ** 2
+        below, above = i / inner, (i - inner) / (size - 1 - inner)
+        E = anchor * below * below if i <= inner else anchor + (top - anchor) * above * above
         while j + 1 < len(old) and old[j].E + old[j + 1].E < 2.0 * E:
             j += 1
-        nodes[i].E, nodes[i].l_star, nodes[i].u = E, old[j].l_star, old[j].u
+        nodes[i] = old[j]
+        nodes[i].E = E
     return nodes
 
 
 @kernel
-def _iterate(p: Any, V: Value, nodes: Array, scan: bool, most: int) -> tuple[Value, bool]:
+def _iterate(p: Any, V: Value, nodes: Array, scan: bool, coarse: bool) -> tuple[Value, bool]:
     """Improve the portfolio at every node and value the policy, until V stops changing."""
-    for iteration in range(most):
-        for node in nodes:
+    tolerance = _COARSE_TOLERANCE if coarse else _TOLERANCE
+    for iteration in range(_COARSE_ITERATIONS if coarse else _MAX_ITERATIONS):
+        for j in range(len(nodes)):
+            node = nodes[j]
             best = choice_at(node)
             if scan and iteration == 0:
                 best = best_portfolio(p, V, best, _NODE_PRECISION)
@@ -139,9 +141,10 @@ def _iterate(p: Any, V: Value, nodes: Array, scan: bool, most: int) -> tuple[Val
         _climb_lower_peaks(p, V, nodes)
         previous, V = V, policy_value(p, nodes, p.theta, p.keep)
         change = 0.0
-        for K in V.kinks:
+        for j in range(len(V.kinks)):
+            K = V.kinks[j]
             change = max(change, abs(value_at(V, K) - value_at(previous, K)))
-        if change <= _TOLERANCE * value_at(V, V.kinks[-1]):
+        if change <= tolerance * value_at(V, V.kinks[-1]):
             return V, True
     return V, False
 
@@ -161,27 +164,18 @@ def _climb_lower_peaks(p: Any, V: Value, nodes: Array) -> None:
 
 
 @kernel
-def best_portfolio(p: Any, V: Value, guess: Choice, precision: float) -> Choice:
-    """The higher of the peaks above a guess and above the best point of a scan, at `guess.E`."""
-    near = nearest_peak(p, V, guess.E, guess, precision)
-    far = nearest_peak(p, V, guess.E, scan_portfolios(p, V, guess.E), precision)
-    return far if far.W > near.W else near
-
-
-@uncached_kernel
-def _shareholder_value(E: float, p: Any, V: Value, K: float, guess: Choice) -> float:
-    return zeta(p, K - E) + nearest_peak(p, V, E, guess, PRECISION).W
-
-
-_climb_equity = maximiser(_shareholder_value)
-
-
-@kernel
 def nearest_equity(p: Any, V: Value, K: float, guess: Choice, low: float, high: float) -> Choice:
     """The best choice with capital K, off the grid, and with equity between `low` and `high`."""
-    step = 0.01 * min(high - low, max(guess.E, 0.01 * high))
-    E, _ = _climb_equity(low, high, guess.E, step, 10.0 * PRECISION * high, (p, V, K, guess))
-    return nearest_peak(p, V, E, guess, PRECISION)
+    step = 0.003 * min(high - low, max(guess.E, 0.01 * high))
+    search = begin(low, high, guess.E, step, 10.0 * PRECISION * high, TRUSTING)
+    while True:
+        choice = nearest_peak(p, V, search.trial, guess, PRECISION)
+        if search.done:
+            return choice
+        value = zeta(p, K - choice.E) + choice.W
+        if value > search.fx:
+            guess = choice
+        search = advance(search, value)
 
 
 @kernel

@@ -3,6 +3,7 @@
 Contracts are written on the mean shock Pbar, never on the realised one.
 """
 
+import math
 from typing import Any
 
 from creditsweep.numerics.jit import kernel
@@ -22,8 +23,13 @@ def project_size(p: Any, k: float, survival: float) -> float:
 
 @kernel
 def contract(p: Any, survival: float) -> tuple[float, float, float]:
-    """Project size, loan and net interest rate for the best project of a firm of size `p.k`."""
+    """Project size, loan and net interest rate for the best project of a firm of size `p.k`.
+
+    They are NaN for a firm that cannot borrow.
+    """
     I = project_size(p, p.k, survival)
+    if p.k >= I:
+        return math.nan, math.nan, math.nan
     return I, I - p.k, p.pH * (p.Rbar - firm_return(p, p.k)) * I / (I - p.k) - 1.0
 
 
@@ -31,6 +37,16 @@ def contract(p: Any, survival: float) -> tuple[float, float, float]:
 def indifferent_liquidity_cost(p: Any) -> float:
     """Lemma 4: below this cost a line earns more, for a lender with free funds and no default."""
     return (1.0 - p.chi) / (1.0 - p.Pbar)
+
+
+@kernel
+def renegotiation_proof(p: Any) -> bool:
+    """The condition of Proposition 1, for the best project of a firm of size `p.k`.
+
+    Meeting the liquidity need is efficient, but a lender who has not committed would refuse.
+    """
+    l = p.l0 * (p.k / p.k_ref) ** p.l1
+    return p.pH * p.Rbar > l > p.pH * (p.Rbar - firm_return(p, p.k)) - p.chi
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from creditsweep.modelling.model import Array
 from creditsweep.models.bank_risk.bank import (
     Choice,
+    best_portfolio,
     continuation,
     default_risk,
     next_capital,
@@ -15,9 +16,9 @@ from creditsweep.models.bank_risk.bank import (
 from creditsweep.models.bank_risk.bellman import (
     PRECISION,
     Solution,
-    best_portfolio,
     choice_at,
     nearest_equity,
+    solve_bank,
 )
 from creditsweep.models.bank_risk.contracts import moral_hazard_binds
 from creditsweep.models.bank_risk.economy import shorten_to_two_periods
@@ -43,12 +44,28 @@ DECISION = np.dtype(
 
 
 @kernel
+def solve_regime(p: Any, size: int, capitals: Array) -> tuple[Array, Array, float, float, float]:
+    """Solve on a grid of `size` nodes.
+
+    This gives the path to the steady state, the decisions at `capitals`, the dividend threshold,
+    V(0), and the residual, which is NaN without convergence.
+    """
+    solution = solve_bank(p, size)
+    path, at_rest = follow_path(p, solution)
+    rows = np.empty(len(capitals), DECISION)
+    for i in range(len(capitals)):
+        decide(p, solution, capitals[i], rows[i])
+    residual = bellman_error(p, solution) if solution.converged and at_rest else np.nan
+    return path, rows, solution.threshold.E, solution.V.level, residual
+
+
+@kernel
 def decide(p: Any, solution: Solution, K: float, row: Any) -> None:
     """Write the best decision with capital K, found off the grid, to a row of type DECISION."""
     choice = solution.threshold
     if choice.E > K:
         grid, W = up_to_peak(solution.nodes)
-        j, E = best_equity(p, grid, W, curvatures(grid, W), K)
+        j, E = best_equity(p, grid, W, curvatures(grid, W), K, np.int64(0))
         node = choice_at(solution.nodes[j + 1])
         guess = Choice(E, node.l_star, node.u, node.W)
         choice = nearest_equity(p, solution.V, K, guess, 0.0, choice.E)
@@ -75,13 +92,6 @@ def _describe(p: Any, K: float, choice: Choice, row: Any) -> Book:
 
 
 @kernel
-def decide_each(p: Any, solution: Solution, capitals: Array, rows: Array) -> None:
-    """The policy functions."""
-    for i in range(len(capitals)):
-        decide(p, solution, capitals[i], rows[i])
-
-
-@kernel
 def follow_path(p: Any, solution: Solution) -> tuple[Array, bool]:
     """The years from capital K0 under the mean shock, and whether the last is a rest point."""
     rows = np.empty(_MAX_YEARS, DECISION)
@@ -90,7 +100,7 @@ def follow_path(p: Any, solution: Solution) -> tuple[Array, bool]:
         row = rows[year]
         decide(p, solution, K, row)
         if not abs(row.K_next - K) > _REST * K:
-            return rows[: year + 1].copy(), True
+            return rows[: year + 1], True
         K = row.K_next
     return rows, False
 
@@ -123,5 +133,5 @@ def decide_two_periods(p: Any, row: Any) -> None:
     shorten_to_two_periods(p)
     if p.mean_I <= p.mean_k or not moral_hazard_binds(p):
         return
-    guess = Choice(p.K, (p.Rf - p.chi) / (1.0 - p.Pbar), 0.5 * p.u_scale, 0.0)
+    guess = Choice(p.K, 0.0, 0.5 * p.u_scale, 0.0)
     _describe(p, p.K, best_portfolio(p, linear_value(), guess, 0.1 * PRECISION), row)

@@ -17,7 +17,7 @@ def _capital_levels(setup: Setup) -> Array:
 def _cost(setup: Setup) -> Cost:
     size = int(setup.values["grid_nodes"]) / 48
     levels = int(setup.values["policy_points"]) if set(setup.outputs) & set(POLICY_OUTPUTS) else 0
-    return Cost(0.003 * size**2 + (0.022 + 0.0006 * levels) * size, 50 + 0.1 * size**2)
+    return Cost(0.001 * size**2 + (0.007 + 0.0001 * levels) * size, 50 + 0.1 * size**2)
 
 
 MODEL = Model(
@@ -82,4 +82,12 @@ MODEL = Model(
     ),
     figures="creditsweep.models.bank_risk.figures",
     published="creditsweep.models.bank_risk.published",
+    limitations=(
+        "The best capital ratio turns on the cost of equity: the planner holds about 30% at the "
+        "paper's discount factor of 0.99, and 10% at 0.97, which we chose to be near its 11%.",
+        "Results can jump as a parameter moves, where the bank switches to holding enough capital "
+        "never to fail.",
+        "The default probability is that of a year at the steady state, not a long-run frequency.",
+        "There is one bank, with insured deposits at a fixed rate, so no runs and no contagion.",
+    ),
 )

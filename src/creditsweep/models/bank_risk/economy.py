@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.recfunctions import require_fields
 
 from creditsweep.modelling.model import Array
-from creditsweep.models.bank_risk.contracts import project_size
+from creditsweep.models.bank_risk.contracts import moral_hazard_binds, project_size
 from creditsweep.models.bank_risk.declaration import MODEL
 from creditsweep.models.bank_risk.shock import tail
 from creditsweep.numerics.jit import kernel
@@ -14,9 +14,13 @@ from creditsweep.numerics.jit import kernel
 _CONSTANTS = (
     "above_one",  # Pr(P > 1) before the shock is cut off at 1
     "rescale",  # 1 / (1 - above_one)
+    "weight_1",  # rescale alpha / (alpha - 1)
+    "weight_2",  # rescale alpha / (alpha - 2)
     "Pbar",  # E[P]
     "mean_PP",  # E[P^2]
     "u_scale",  # how far the best return lies above the lowest that could break even
+    "all_can_borrow",  # 1 if even the smallest firm's project is larger than its assets
+    "hazard_binds",  # 1 under Assumption 1
     "mean_k",  # E[k]
     "mean_I",  # E[project size under a line]
     # Liquidity costs lie in [0, l_top]. Firms with a cost below l are a share (l / l_top)^power of
@@ -34,8 +38,8 @@ def economies(points: Array) -> Array:
     planner, baseline = records[:, 1], records[:, 2]
     for unregulated in planner, baseline:
         unregulated["rw"] = 0.0
-        unregulated["phi_lr"] = unregulated["phi_cc"] = np.inf
-    planner["phi"], planner["theta"], planner["keep"] = 0.0, 1.0, 1.0
+        unregulated["phi_lr"] = unregulated["phi_cc"] = unregulated["most_exposure"] = np.inf
+    planner["phi"], planner["binds"], planner["theta"], planner["keep"] = 0.0, 0.0, 1.0, 1.0
     baseline["phi"], baseline["lines"] = points["phi_baseline"], points["lines_baseline"]
     baseline["theta"] = 0.0
     _add_constants(records.reshape(-1))
@@ -44,11 +48,16 @@ def economies(points: Array) -> Array:
 
 @kernel
 def _add_constants(records: Array) -> None:
-    for p in records:
+    for i in range(len(records)):
+        p = records[i]
         p.above_one = p.Plo**p.alpha
         p.rescale = 1.0 / (1.0 - p.above_one)
+        p.weight_1 = p.rescale * p.alpha / (p.alpha - 1.0)
+        p.weight_2 = p.rescale * p.alpha / (p.alpha - 2.0)
         _, p.Pbar, p.mean_PP = tail(p, p.Plo)
         p.u_scale = p.Rbar - min(1.0, p.Rf) / p.pH
+        p.all_can_borrow = project_size(p, p.xm, 1.0) > p.xm
+        p.hazard_binds = moral_hazard_binds(p)
         # k is Pareto(xm, sigma), and l = l0 (k / k_ref)^l1 falls with k.
         p.mean_k = p.xm * p.sigma / (p.sigma - 1.0)
         p.mean_I = project_size(p, p.xm, 1.0) * p.sigma / (p.sigma - 1.0 + p.B1)
@@ -66,3 +75,4 @@ def shorten_to_two_periods(p: Any) -> None:
     p.l_top = p.lbar
     p.firms_power = p.k_power = p.I_power = 1.0
     p.beta = 1.0
+    p.binds = 0.0  # the bank's equity is given

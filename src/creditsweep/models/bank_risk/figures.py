@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,12 +11,7 @@ from creditsweep.modelling import drawing
 from creditsweep.modelling.drawing import PALETTE, REGIMES, Slices, capitalised, label, shown
 from creditsweep.modelling.exhibits import PaperFigure, Sweeper, SweepFigure
 from creditsweep.models.bank_risk.declaration import MODEL
-from creditsweep.models.bank_risk.published import (
-    READINGS,
-    REBUILDING,
-    REQUIREMENTS,
-    TERM_LOANS_ONLY,
-)
+from creditsweep.models.bank_risk.published import READINGS, TERM_LOANS_ONLY, best_policy, point
 
 _TABLE_1 = {p.symbol: float(p.default) for p in MODEL.parameters}
 _LINES: dict[str, Any] = {"color": PALETTE[0], "label": "Credit lines"}
@@ -28,19 +22,20 @@ _READING = {
     "impatient": "Our discount factor of 0.97 (impatient)",
 }
 _REQUIREMENT = "capital_requirement"
+_REQUIREMENTS = {_REQUIREMENT: [n / 200 for n in (*range(10, 40), 40, 44, 48)]}
 _PLANE = ("issuance_cost_scale", "discount_factor")
 _MOST_LINES, _MOST_COLUMNS = 5, 3
 
 
-def _boundary(point: xr.Dataset, prefix: str = "") -> tuple[list[float], list[float]]:
+def _boundary(bank: xr.Dataset, prefix: str = "") -> tuple[list[float], list[float]]:
     """Lemma 6: the lowest return that is funded, at liquidity costs 0, l* and 1, in percent."""
-    l_star, R_star = (point[prefix + x].item() for x in ("liquidity_cost_cutoff", "return_cutoff"))
-    lowest = R_star - point.mean_shock.item() / _TABLE_1["pH"] * l_star
+    l_star, R_star = (bank[prefix + x].item() for x in ("liquidity_cost_cutoff", "return_cutoff"))
+    lowest = R_star - bank.mean_shock.item() / _TABLE_1["pH"] * l_star
     return [0.0, l_star, 1.0], [100 * (R - 1) for R in (lowest, R_star, R_star)]
 
 
-def _regions(ax: Axes, point: xr.Dataset, title: str = "", prefix: str = "") -> None:
-    l, R = _boundary(point, prefix)
+def _regions(ax: Axes, bank: xr.Dataset, title: str = "", prefix: str = "") -> None:
+    l, R = _boundary(bank, prefix)
     top = 100 * (_TABLE_1["Rbar"] - 1)
     ax.fill_between(l[:2], R[:2], top, alpha=0.65, lw=0, **_LINES)
     ax.fill_between(l[1:], R[1:], top, alpha=0.65, lw=0, **_TERM_LOANS)
@@ -68,7 +63,7 @@ def _contracts(sweep: Sweeper) -> Figure:
 
 
 def _firms(sweep: Sweeper) -> Figure:
-    p, market = _TABLE_1, sweep(preset="printed").sel(regime="market")
+    p, market = _TABLE_1, point(sweep, "printed").sel(regime="market")
     k = np.geomspace(p["xm"], 20 * p["xm"], 200)
     k_star = p["k_ref"] * (market.liquidity_cost_cutoff.item() / p["l0"]) ** (1 / p["l1"])
     figure, axes = drawing.panels("Large firms are few, and cheap to insure", columns=3)
@@ -104,17 +99,14 @@ def _fragility(sweep: Sweeper) -> Figure:
             "default_threshold": _BANK,
         },
     }
-    slow, fast = (
-        sweep(preset=preset, outputs=REBUILDING).sel(regime="market")
-        for preset in ("impatient", "printed")
-    )
+    slow, fast = (point(sweep, preset).sel(regime="market") for preset in ("binding", "printed"))
     for ax, (name, curves) in zip(axes, views.items(), strict=True):
         for output, style in curves.items():
             ax.plot(slow.period, shown(slow[f"{output}_path"]), marker="o", ms=3.5, **style)
             ax.plot(fast.period, shown(fast[f"{output}_path"]), ":", lw=1.3, color=style["color"])
         ax.set(xlabel="Years since low capital", ylabel=name)
     axes[-1].plot([], [], ":", color="0.2", label="Dotted: cheap equity issuance")
-    drawing.subtitle(figure, "Solid lines: the preset 'impatient'. Dotted lines: 'printed'.")
+    drawing.subtitle(figure, "Solid lines: the preset 'binding'. Dotted lines: 'printed'.")
     axes[-1].set_yscale("log")
     axes[-1].set_yticks([25, 50, 100, 200, 400], ["25", "50", "100", "200", "400"])
     axes[-1].minorticks_off()
@@ -123,11 +115,11 @@ def _fragility(sweep: Sweeper) -> Figure:
 
 
 def _term_loans_only(sweep: Sweeper) -> Figure:
-    both = sweep(preset="printed").sel(regime="market")
-    only = sweep(preset="printed", fixed=TERM_LOANS_ONLY).sel(regime="market")
+    both = point(sweep, "printed").sel(regime="market")
+    only = point(sweep, "printed", **TERM_LOANS_ONLY).sel(regime="market")
     figure, axes = drawing.panels("Without credit lines the bank fails more often", columns=2)
-    for ax, point, name in zip(axes, (both, only), ("Baseline", "Term loans only"), strict=True):
-        _regions(ax, point, f"{name}: default {point.default_probability.item():.2%} a year")
+    for ax, bank, name in zip(axes, (both, only), ("Baseline", "Term loans only"), strict=True):
+        _regions(ax, bank, f"{name}: default {bank.default_probability.item():.2%} a year")
     _against(axes[1], both)
     drawing.legend_below(figure, axes)
     return figure
@@ -136,7 +128,7 @@ def _term_loans_only(sweep: Sweeper) -> Figure:
 def _planner(sweep: Sweeper) -> Figure:
     figure, axes = drawing.panels("The planner funds fewer projects than the bank", columns=2)
     for ax, preset in zip(axes, READINGS, strict=True):
-        result = sweep(preset=preset)
+        result = point(sweep, preset)
         _regions(ax, result.sel(regime="planner"), _READING[preset])
         _against(ax, result.sel(regime="market"))
     drawing.legend_below(figure, axes)
@@ -146,7 +138,7 @@ def _planner(sweep: Sweeper) -> Figure:
 def _welfare(sweep: Sweeper) -> Figure:
     figure, axes = drawing.panels("The best capital requirement depends on the preset", 3, 2)
     for column, preset in zip(axes.reshape(3, 2).T, READINGS, strict=True):
-        result = sweep(preset=preset, grid=REQUIREMENTS).sel(capital_requirement=slice(0, 0.24))
+        result = sweep(preset=preset, grid=_REQUIREMENTS)
         axis, market = result.capital_requirement, result.sel(regime="market")
         outputs = ("welfare_gain", "capital_ratio", "default_probability")
         for ax, name in zip(column, outputs, strict=True):
@@ -154,7 +146,7 @@ def _welfare(sweep: Sweeper) -> Figure:
             ax.plot(shown(axis), shown(result[name].sel(regime="planner")), **REGIMES["planner"])
             drawing.mark_calibration(ax, axis)
             ax.set(xlabel=label(axis), ylabel=label(result[name], 30))
-        best = market.isel(capital_requirement=int(np.nanargmax(market.welfare_gain.values)))
+        best = best_policy(result)
         star = {"color": "black", "ms": 8, "label": "Best requirement"}
         column[0].plot(shown(best.capital_requirement), shown(best.welfare_gain), "D", **star)
         column[0].set_title(_READING[preset])
@@ -182,7 +174,7 @@ def _requirement(result: xr.Dataset) -> Figure | None:
         return None
     title = "What a capital requirement does to the market bank"
     figure, axes = drawing.panels(title, len(outputs), len(columns), sharex=True, sharey="row")
-    colours = sns.color_palette("viridis", len(lines))
+    colours = drawing.ramp(len(lines))
     for panel, (heading, _), column in zip(
         axes.reshape(len(outputs), -1).T, columns, parts, strict=True
     ):
@@ -260,8 +252,8 @@ PAPER_FIGURES = (
     PaperFigure(
         "figure_05_fragility",
         "The path from a capital of one billion under the mean shock. The paper's slow build-up "
-        "needs dear equity issuance and our lower discount factor (solid). At `printed` the bank "
-        "issues equity and is rebuilt in a year (dotted). No shock exceeds 100%.",
+        "needs dear equity issuance and a requirement that always binds (solid). At `printed` the "
+        "bank issues equity and is rebuilt in a year (dotted). No shock exceeds 100%.",
         _fragility,
     ),
     PaperFigure(

@@ -13,13 +13,16 @@ def consumption(p: Array, bank_income: Array) -> Array:
 def moments(p: Array, d: Array) -> dict[str, Array]:
     """Each steady-state output by name, for economies `p` and decisions `d` that broadcast.
 
-    A ratio is NaN where the bank has no loans of that kind.
+    A ratio is NaN where the bank has no loans of that kind, and a share of losses where there are
+    none to share.
     """
     L_TL, L_CL, R_TL, R_CL = d["L_TL"], d["L_CL"], d["R_TL"], d["R_CL"]
     L, X = L_TL + L_CL, d["X_TL"] + d["exposure"]
     D, dividends = L - d["E"], d["K"] - d["E"]
     owed = p["Rf"] * D
     output = consumption(p, d["zeta"] - d["tax"])
+    threshold = _threshold(R_TL + R_CL - owed, X)
+    fatal = np.where(d["default_probability"] > 0, np.maximum(threshold, p["Plo"]), np.nan)
     return {
         "term_loans": L_TL,
         "credit_lines": L_CL,
@@ -37,12 +40,15 @@ def moments(p: Array, d: Array) -> dict[str, Array]:
         "firm_default_probability": p["Pbar"] * d["firm_share"],
         "term_loan_firm_share": d["firm_share"],
         "term_loan_borrower_share": d["borrower_share"],
-        "term_loan_loss_share": _ratio(d["X_TL"], X),
+        "term_loan_loss_share": np.where(d["X_TL"] >= 0, _ratio(d["X_TL"], X), np.nan),
         "crisis_loss": 1 - _ratio(R_TL - p["P_crisis"] * d["X_TL"], L_TL),
-        "default_threshold": _ratio(R_TL + R_CL - owed, X),
+        "default_threshold": threshold,
+        "default_loss": fatal * X,
+        "term_loan_default_loss": fatal * d["X_TL"],
+        "credit_line_default_loss": fatal * d["exposure"],
         # Section 7.1 splits the deposits between two notional banks in proportion to their loans.
-        "term_loan_default_threshold": _ratio(R_TL - owed * _ratio(L_TL, L), d["X_TL"]),
-        "credit_line_default_threshold": _ratio(R_CL - owed * _ratio(L_CL, L), d["exposure"]),
+        "term_loan_default_threshold": _threshold(R_TL - owed * _ratio(L_TL, L), d["X_TL"]),
+        "credit_line_default_threshold": _threshold(R_CL - owed * _ratio(L_CL, L), d["exposure"]),
         "liquidity_cost_cutoff": d["l_star"],
         "return_cutoff": p["Rbar"] - d["u"],
         "expected_tax": d["tax"],
@@ -53,6 +59,11 @@ def moments(p: Array, d: Array) -> dict[str, Array]:
         "small_firm_rate": _ratio(R_TL + R_CL - d["R_large"], L - d["L_large"]) - 1,
         "large_firm_rate": _ratio(d["R_large"], d["L_large"]) - 1,
     }
+
+
+def _threshold(N: Array, X: Array) -> Array:
+    """The shock above which N - P X is negative. There is none where a shock costs nothing."""
+    return np.maximum(N, 0) / np.where(X > 0, X, np.nan)
 
 
 def _ratio(numerator: Array, denominator: Array) -> Array:

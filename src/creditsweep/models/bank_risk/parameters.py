@@ -17,6 +17,8 @@ PARAMETERS = (
               at_least=0, infinite=True),
     Parameter("commitment_limit", "phi_cc", math.inf, "limit on credit-line exposure over equity",
               above=0, infinite=True),
+    Parameter("exposure_limit", "most_exposure", math.inf, "limit on credit-line exposure",
+              units=MONEY, at_least=0, infinite=True),
     Parameter("liability_share", "theta", 0.0, "share of default costs that the bank bears",
               percent=True, at_least=0, at_most=1),
     Parameter("offers_credit_lines", "lines", 1, "whether credit lines exist", type="switch"),
@@ -54,6 +56,8 @@ PARAMETERS = (
               percent=True, at_least=0, at_most=1),
     Parameter("endowment", "omega", 2932.0, "household endowment per year", units=MONEY, above=0),
     # Other readings of the paper.
+    Parameter("requirement_binds", "binds", 0,
+              "whether the bank must hold exactly the required equity", type="switch"),
     Parameter("value_kept_in_default", "keep", 1.0,
               "share of a new bank's value kept after default",
               percent=True, at_least=0, at_most=1),
@@ -160,5 +164,11 @@ PRESETS = (
             "shock_tail_index": 1.4,
         },
         ours=True,
+    ),
+    Preset(
+        "binding",
+        "`literal`, with the requirement (39) read as an equality. Every value is as printed, and "
+        "it gives the paper's loan book and Figure 5 together, but not its planner.",
+        {"issuance_cost_scale": 1.0, "requirement_binds": 1},
     ),
 )

@@ -38,15 +38,18 @@ def up_to_peak(nodes: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def best_equity(p: Any, E: Array, W: Array, c: Array, K: float) -> tuple[int, float]:
+def best_equity(p: Any, E: Array, W: Array, c: Array, K: float, first: Any) -> tuple[Any, float]:
     """The segment and the equity that maximise zeta(K - E) + W(E), where W has curvatures c.
 
-    Every segment is tried. Within one, log W' - log zeta' falls and is concave, so Newton's method
-    reaches its root from the right without overshooting.
+    Every segment from `first` on is tried, until issuing costs more than any W could repay. Within
+    one, log W' - log zeta' falls and is concave, so Newton's method reaches its root from the right
+    without overshooting.
     """
     best, segment, equity = -math.inf, 0, 0.0
-    for j in range(len(c)):
+    for j in range(first, len(c)):
         low, high = E[j], E[j + 1]
+        if zeta(p, K - low) + W[-1] < best:
+            break
         chord, bend = (W[j + 1] - W[j]) / (high - low), min(c[j], -1e-200)
         x = high
         for _ in range(_NEWTON_STEPS):
@@ -75,8 +78,9 @@ def policy_value(p: Any, nodes: Array, theta: float, keep: float) -> Value:
 
     columns, transitions = np.empty((size, size), np.int64), np.empty((size, size))
     segments, shares, dividends = np.empty(size, np.int64), np.empty(size), np.empty(size)
+    j: Any = np.int64(0)  # numba would compile `best_equity` twice for a plain 0
     for i in range(size):
-        j, equity = best_equity(p, E, W, c, E[i])
+        j, equity = best_equity(p, E, W, c, E[i], j)  # as zeta is concave, E rises with K
         w = (equity - E[j]) / (E[j + 1] - E[j])
         segments[i], shares[i], dividends[i] = j, w, zeta(p, E[i] - equity)
         for k in range(size):
@@ -105,7 +109,7 @@ def _expectations(
 ) -> tuple[Array, Array, Array]:
     """W at each node: a constant, and weights on the values and on the curvatures of V."""
     constants = np.empty(size)
-    on_values, on_curvatures = np.zeros((size, size)), np.zeros((size, size))
+    on_values, on_curvatures = np.empty((size, size)), np.empty((size, size))
     for j in range(size):
         book = loan_book(p, split_firms(p, nodes[j].l_star, p.l_top), nodes[j].u)
         N, X = next_capital(p, book, nodes[j].E)

@@ -8,24 +8,26 @@ from typing import Any
 
 from creditsweep.numerics.jit import kernel
 
+NEARLY = 1e-3  # within this of alpha = n, the plain formula for the moment n is too near 0 / 0
+
 
 @kernel
 def tail(p: Any, x: float) -> tuple[float, float, float]:
     """Pr(P > x), E[P; P > x] and E[P^2; P > x], for x in [Plo, 1]."""
-    above = (p.Plo / x) ** p.alpha  # Pr(P > x) before the distribution is cut off at 1
-    return (
-        _tail_moment(p, 0.0, x, above),
-        _tail_moment(p, 1.0, x, above * x),
-        _tail_moment(p, 2.0, x, above * x * x),
-    )
+    above = math.exp(p.alpha * math.log(p.Plo / x))  # Pr(P > x) before the cut-off at 1
+    probability = p.rescale * (above - p.above_one)
+    mean = p.weight_1 * (above * x - p.above_one)
+    square = p.weight_2 * (above * x * x - p.above_one)
+    if abs(p.alpha - 1.0) <= NEARLY:
+        mean = _nearly_logarithmic(p, p.alpha - 1.0, x)
+    elif abs(p.alpha - 2.0) <= NEARLY:
+        square = _nearly_logarithmic(p, p.alpha - 2.0, x)
+    return probability, mean, square
 
 
 @kernel
-def _tail_moment(p: Any, n: float, x: float, at_x: float) -> float:
-    """E[P^n; P > x], given at_x = Plo^alpha x^(n - alpha)."""
-    gap = p.alpha - n
-    if abs(gap) > 1e-3:
-        return p.rescale * p.alpha / gap * (at_x - p.above_one)
+def _nearly_logarithmic(p: Any, gap: float, x: float) -> float:
+    """E[P^n; P > x] for a small gap = alpha - n."""
     integral = math.expm1(-gap * math.log(x)) / gap if gap else -math.log(x)
     return p.rescale * p.alpha * p.above_one * integral
 

@@ -12,14 +12,7 @@ import numpy as np
 
 from creditsweep.modelling.model import Array, Batch
 from creditsweep.models.bank_risk import contracts, outputs
-from creditsweep.models.bank_risk.bellman import Solution, solve_bank
-from creditsweep.models.bank_risk.decisions import (
-    DECISION,
-    bellman_error,
-    decide_each,
-    decide_two_periods,
-    follow_path,
-)
+from creditsweep.models.bank_risk.decisions import DECISION, decide_two_periods, solve_regime
 from creditsweep.models.bank_risk.declaration import POLICY_OUTPUTS
 from creditsweep.models.bank_risk.economy import ECONOMY, economies
 from creditsweep.models.bank_risk.moments import consumption, moments
@@ -33,9 +26,11 @@ _REMEMBERED = 512  # problems
 
 
 class _Bank(NamedTuple):
-    solution: Solution
     path: Array  # decisions, from the initial capital to the steady state
     lending: Array  # along the path
+    decisions: Array  # at the levels of capital that were asked for
+    threshold: float
+    restart_value: float
     residual: float  # NaN without convergence
 
 
@@ -47,41 +42,38 @@ def solve(batch: Batch) -> dict[str, Array]:
     years, threshold, restart = np.full((3, *p.shape), np.nan)
     periods = batch.coordinates["period"] if _wants(batch, outputs.PATH) else np.arange(0)
     levels = batch.coordinates["bank_capital"] if batch.wants(*POLICY_OUTPUTS) else np.zeros(0)
-    steady, short = _decisions(p.shape), _decisions(p.shape)
+    steady, start, short = _decisions(records.shape), _decisions(records.shape), _decisions(p.shape)
     path, policy = _decisions((*p.shape, len(periods))), _decisions((*p.shape, len(levels)))
-    from_baseline = _decisions((*records.shape, 1))
     two_periods = batch.wants("two_period_value") or _wants(batch, outputs.TWO_PERIOD)
 
     for i, problems in enumerate(records):
-        failure, banks = _solve_point(problems)
+        failure, banks = _solve_point(problems, tuple(levels))
         status[i] = batch.model.code(failure)
         if status[i]:
             continue
         residual[i] = max(bank.residual for bank in banks)
-        if batch.wants("welfare", "welfare_gain"):
-            K = banks[2].path["K"][-1:].copy()
-            for r, bank in enumerate(banks):
-                decide_each(problems[r], bank.solution, K, from_baseline[i, r])
+        steady[i] = [bank.path[-1] for bank in banks]
+        start[i] = [bank.decisions[0] for bank in banks]
         for r, bank in enumerate(banks[:2]):
-            steady[i, r] = bank.path[-1]
-            path[i, r] = bank.path.take(periods, mode="clip")
-            years[i, r] = np.argmax(bank.lending >= _REBUILT * bank.lending[-1])
-            threshold[i, r], restart[i, r] = bank.solution.threshold.E, bank.solution.V.level
+            if bank.lending[-1] > 0:
+                years[i, r] = np.argmax(bank.lending >= _REBUILT * bank.lending[-1])
+            threshold[i, r], restart[i, r] = bank.threshold, bank.restart_value
+            if len(periods):
+                path[i, r] = bank.path.take(periods, mode="clip")
             if len(levels):
-                decide_each(problems[r], bank.solution, levels, policy[i, r])
+                policy[i, r] = bank.decisions[1:]
             if two_periods:
                 decide_two_periods(problems[r].copy(), short[i, r])
 
     with np.errstate(all="ignore"):
-        welfare = consumption(records, (1 - records["beta"]) * from_baseline["U"][..., 0])
         results = {
-            **moments(p, steady),
-            **_renamed("{}_path", moments(p[..., None], path)),
-            **_renamed("{}_policy", moments(p[..., None], policy)),
-            **_renamed("two_period_{}", moments(p, short)),
+            **moments(p, steady[:, :2]),
+            **(_renamed("{}_path", moments(p[..., None], path)) if len(periods) else {}),
+            **(_renamed("{}_policy", moments(p[..., None], policy)) if len(levels) else {}),
+            **(_renamed("two_period_{}", moments(p, short)) if two_periods else {}),
             **(_contracts(p[:, 0]) if _wants(batch, outputs.CONTRACTS) else {}),
-            "welfare": welfare[:, :2],
-            "welfare_gain": welfare[:, :2] / welfare[:, 2:] - 1,
+            **_welfare(records, start),
+            **_renamed("steady_state_{}", _welfare(records, steady)),
             "years_to_rebuild": years,
             "dividend_threshold": threshold,
             "restart_value": restart,
@@ -93,15 +85,23 @@ def solve(batch: Batch) -> dict[str, Array]:
     return {"status": status, "residual": residual, **wanted}
 
 
-def _solve_point(problems: Array) -> tuple[str, list[_Bank]]:
-    """The name of a point's status, and its three banks."""
-    market, _, baseline = problems
+def _solve_point(problems: Array, levels: tuple[float, ...]) -> tuple[str, list[_Bank]]:
+    """The name of a point's status, and its three banks.
+
+    Each decides first at the baseline's steady-state capital, and then at `levels`.
+    """
+    market, planner, baseline = problems
     if failure := _broken_assumption(market) or _broken_assumption(baseline):
         return failure, []
-    bank = solve_problem(market.tobytes())
+    base = solve_problem(baseline.tobytes(), ())
+    base = base._replace(decisions=base.path[-1:])
+    capitals = (float(base.path["K"][-1]), *levels)
+    solve = solve_problem.__wrapped__ if levels else solve_problem  # policies can be large
+    same = market.tobytes() == baseline.tobytes() and not levels
+    bank = base if same else solve(market.tobytes(), capitals)
     if bank.residual <= _MAX_RESIDUAL and not bank.lending[-1] > 0:
         return "no_lending", []
-    banks = [solve_problem(problem.tobytes()) for problem in problems]
+    banks = [bank, solve(planner.tobytes(), capitals), base]
     if not all(bank.residual <= _MAX_RESIDUAL for bank in banks):
         return "no_convergence", []
     if any((bank.lending - bank.path["E"]).max() > market["omega"] for bank in banks):
@@ -116,28 +116,34 @@ def _broken_assumption(p: Any) -> str | None:
         return "unbounded_saving"
     if p["sigma"] <= 1 - p["B1"]:
         return "unbounded_lending"
-    if p["u_scale"] <= 0 or contracts.project_size(p, p["xm"], 1.0) <= p["xm"]:
+    if p["u_scale"] <= 0 or not p["all_can_borrow"]:
         return "no_lending"
-    return None if contracts.moral_hazard_binds(p) else "pledgeable_income_too_high"
+    return None if p["hazard_binds"] else "pledgeable_income_too_high"
 
 
 @lru_cache(_REMEMBERED)
-def solve_problem(record: bytes) -> _Bank:
+def solve_problem(record: bytes, capitals: tuple[float, ...]) -> _Bank:
     """Solve one regime, given as the bytes of its record. Callers must not change the result."""
     p = np.frombuffer(bytearray(record), ECONOMY)[0]
     for refinement in _REFINEMENTS:
-        solution = solve_bank(p, min(int(p["nodes"]) * refinement, _MOST_NODES))
-        path, at_rest = follow_path(p, solution)
-        residual = bellman_error(p, solution) if solution.converged and at_rest else np.nan
+        size = min(int(p["nodes"]) * refinement, _MOST_NODES)
+        path, rows, threshold, value, residual = solve_regime(p, size, np.array(capitals, float))
         if residual <= _GOOD_RESIDUAL:
             break
-    return _Bank(solution, path, path["L_TL"] + path["L_CL"], residual)
+    return _Bank(path.copy(), path["L_TL"] + path["L_CL"], rows, threshold, value, residual)
+
+
+def _welfare(records: Array, start: Array) -> dict[str, Array]:
+    """The worth of each regime from a first decision on, and its gain over the baseline's."""
+    welfare = consumption(records, (1 - records["beta"]) * start["U"])
+    return {"welfare": welfare[:, :2], "welfare_gain": welfare[:, :2] / welfare[:, 2:] - 1}
 
 
 def _contracts(records: Array) -> dict[str, Array]:
     terms = np.array([[contracts.contract(p, s) for s in (1 - p["Pbar"], 1.0)] for p in records])
     cutoff = np.array([contracts.indifferent_liquidity_cost(p) for p in records])
-    columns = (*np.moveaxis(terms, -1, 0), cutoff)
+    proof = np.array([contracts.renegotiation_proof(p) for p in records], float)
+    columns = (*np.moveaxis(terms, -1, 0), cutoff, np.where(terms[:, 0, 1] > 0, proof, np.nan))
     return {output.name: x for output, x in zip(outputs.CONTRACTS, columns, strict=True)}
 
 

@@ -1,5 +1,6 @@
 """The numbers in the tables of Choi (2024), as printed, and the output that each refers to."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 
@@ -9,6 +10,14 @@ class Row(NamedTuple):
     item: str
     output: str
     factor: float = 1.0
+
+
+Table = Mapping[Row, tuple[str, ...]]
+
+
+def printed(table: Table, column: int) -> dict[str, float]:
+    """A column's numbers by output, in the outputs' units."""
+    return {row.output: float(x[column]) / row.factor for row, x in table.items() if x[column]}
 
 
 _TERM_LOANS = Row("Term loans", "term_loans")
@@ -67,7 +76,9 @@ TABLE_B1 = {
 
 SECTION_7_1 = {
     Row("Term loans' share of losses (%)", "term_loan_loss_share", 100): ("80",),
-    Row("Their share of the losses given in dollars (%)", "term_loan_loss_share", 100): ("72",),
+    Row("Loss as the bank fails", "default_loss"): ("83.5",),
+    Row("Of that, on term loans", "term_loan_default_loss"): ("59.9",),
+    Row("Of that, on lines", "credit_line_default_loss"): ("23.6",),
     Row("Shock at which the bank fails (%)", "default_threshold", 100): ("48",),
     Row("Shock at which term loans alone fail (%)", "term_loan_default_threshold", 100): ("26",),
     Row("Shock at which lines alone fail (%)", "credit_line_default_threshold", 100): ("95",),

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from creditsweep.modelling.model import Array
-from creditsweep.models.bank_risk.shock import expected_surplus
+from creditsweep.models.bank_risk.shock import NEARLY, expected_surplus
 from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.powers import power_of_ratio
 
 
 class Value(NamedTuple):
@@ -24,7 +25,9 @@ class Value(NamedTuple):
 @kernel
 def linear_value() -> Value:
     """V(K) = K: the value of a bank that is wound up."""
-    return Value(0.0, np.zeros(1), np.ones(1), np.zeros(1))
+    V = Value(0.0, np.zeros(1), np.zeros(1), np.zeros(1))
+    V.jumps[0] = 1.0
+    return V
 
 
 @kernel
@@ -75,9 +78,25 @@ def value_at(V: Value, K: float) -> float:
 
 @kernel
 def expected_gain(p: Any, V: Value, N: float, X: float) -> float:
-    """E[V(K')] - V(0), for K' = max(0, N - P X)."""
-    total = 0.0
-    for j in range(len(V.kinks)):
+    """E[V(K')] - V(0), for K' = max(0, N - P X).
+
+    The solver spends most of its time here. So for the kinks that K' may or may not reach,
+    `expected_surplus` is written out, with y = N - kink and above = (Plo X / y)^alpha.
+    """
+    plain = X > 0.0 and min(abs(p.alpha - 1.0), abs(p.alpha - 2.0)) > NEARLY
+    total, j, count, least = 0.0, 0, len(V.kinks), min(p.Plo * X, X)
+    while j < count and N - V.kinks[j] > least and (N - V.kinks[j] >= X or not plain):
         surplus, square = expected_surplus(p, N - V.kinks[j], X)
         total += V.jumps[j] * surplus + V.bends[j] * square
+        j += 1
+    alpha, w0, w1, w2 = p.alpha, p.rescale, p.weight_1, p.weight_2
+    last, above = X, p.above_one
+    for k in range(j, count):
+        y = N - V.kinks[k]
+        if y <= least:
+            break
+        last, above = y, above * power_of_ratio(last, y, alpha)
+        surplus = y * (w0 + (w1 - w0) * above) - w1 * least
+        square = y * (y * (w0 + (2.0 * w1 - w0 - w2) * above) - 2.0 * w1 * least) + w2 * least**2
+        total += V.jumps[k] * surplus + V.bends[k] * square
     return total
