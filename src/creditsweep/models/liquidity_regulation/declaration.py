@@ -58,35 +58,31 @@ _PARAMETERS = (
 
 _REGIME = ("regime",)
 
+# fmt: off
 _OUTPUTS = (
-    Output("funding", "pre-arranged funding per unit committed", _REGIME, percent=True),
-    Output("fee", "fee on an unused credit line", _REGIME, percent=True),
-    Output("run_probability", "probability of a run", _REGIME, percent=True),
+    Output("funding", "pre-arranged funding per unit committed", _REGIME, percent=True, at_least=0),
+    Output("fee", "fee on an unused credit line", _REGIME, percent=True, at_least=0, at_most=1),
+    Output("run_probability", "probability of a run", _REGIME, percent=True, at_least=0, at_most=1),
     Output("welfare", "welfare (a firm's expected payoff)", _REGIME),
-    Output("welfare_gain", "planner's welfare gain over the market"),
+    Output("welfare_gain", "planner's welfare gain over the market", at_least=0),
     Output("regulated_welfare_gain", "floor's welfare gain over the market"),
-    Output("stable_funding_factor", "optimal stable-funding factor", percent=True),
-    Output("credit_conversion_factor", "optimal credit conversion factor", percent=True),
-    Output("equilibria", "number of stable market equilibria"),
-    Output(
-        "run_threshold",
-        "liquidity need above which firms run",
-        _REGIME,
-        percent=True,
-        default=False,
-    ),
-    Output("lending", "expected lending per unit committed", _REGIME, percent=True, default=False),
-    Output(
-        "run_lending", "lending in a run per unit committed", _REGIME, percent=True, default=False
-    ),
-    Output("fee_at_cap", "whether the fee is at its cap (1) or not (0)", _REGIME, default=False),
-    Output(
-        "late_discount_pays",
-        "whether cheaper late draws raise welfare (1) or not (0)",
-        _REGIME,
-        default=False,
-    ),
+    Output("stable_funding_factor", "optimal stable-funding factor",
+           percent=True, at_least=0, at_most=1),
+    Output("credit_conversion_factor", "optimal credit conversion factor",
+           percent=True, at_least=0),
+    Output("equilibria", "number of stable market equilibria", at_least=1),
+    Output("run_threshold", "liquidity need above which firms run", _REGIME,
+           percent=True, default=False, at_least=0, at_most=1),
+    Output("lending", "expected lending per unit committed", _REGIME,
+           percent=True, default=False, at_least=0, at_most=1),
+    Output("run_lending", "lending in a run per unit committed", _REGIME,
+           percent=True, default=False, at_least=0, at_most=1),
+    Output("fee_at_cap", "whether the fee is at its cap (1) or not (0)", _REGIME,
+           default=False, at_least=0, at_most=1),
+    Output("late_discount_pays", "whether cheaper late draws raise welfare (1) or not (0)", _REGIME,
+           default=False, at_least=0, at_most=1),
 )
+# fmt: on
 
 _FAILURES = (
     Status(
@@ -144,4 +140,10 @@ MODEL = Model(
     cost=lambda setup: Cost(seconds_per_point=4e-6),
     figures="creditsweep.models.liquidity_regulation.figures",
     published="creditsweep.models.liquidity_regulation.published",
+    limitations=(
+        "The calibration is the paper's illustration, not an estimate, so a best floor is no "
+        "recommendation beside Basel's 5%.",
+        "Firms run only when waiting is worse for each of them: there are no panics.",
+        "Commitments are fixed, so a floor costs firms a higher fee but never their credit line.",
+    ),
 )

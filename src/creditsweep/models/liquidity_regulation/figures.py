@@ -1,7 +1,6 @@
 """The counterparts of the paper's Figures 2, 3 and 4, and the figures of a user's sweep."""
 
 import numpy as np
-import seaborn as sns
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -67,9 +66,9 @@ def _welfare(sweep: Sweeper) -> Figure:
         ),
     )
     for ax, (title, start, end, origin, scale, name) in zip(axes, views, strict=True):
-        funding = np.linspace(start, end, 80)
+        funding = np.linspace(start, end, 40)
         welfare = np.array([break_even({}, E).welfare() for E in funding])
-        sns.lineplot(x=100 * funding, y=scale * (welfare - origin), color="0.3", ax=ax)
+        ax.plot(100 * funding, scale * (welfare - origin), color="0.3")
         for regime, marker in (("market", "o"), ("planner", "D")):
             at = point.sel(regime=regime)
             style = {**REGIMES[regime], "ls": "", "marker": marker, "ms": 7}
@@ -138,7 +137,7 @@ def _shortfall(result: xr.Dataset) -> Figure | None:
         return None
     figure, (ax,) = drawing.panels("How far the market's funding falls short of the planner's")
     dots = {"s": 24 if solved.sum() < 300 else 7, "alpha": 0.6, "linewidth": 0, "rasterized": True}
-    sns.scatterplot(x=market[solved], y=(planner - market)[solved], color=PALETTE[0], ax=ax, **dots)
+    ax.scatter(market[solved], (planner - market)[solved], color=PALETTE[0], **dots)
     drawn = f"{solved.sum():,} of {result.status.size:,} points are drawn."
     failed = f"{(~solved).sum():,} more would be, but have no result."
     drawing.subtitle(figure, drawn if solved.all() else f"{drawn} {failed}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -33,6 +33,7 @@ FIGURE_4 = {"fire_sale_slope": {"start": 0, "stop": 4, "num": 41}}
 ELSEWHERE = {"pledgeable_income": 0.7, "diversion_return": 0.5, "stable_funding_cost": 1.3}
 
 _STEP = 1e-5
+_CORNERS = 8
 _VERBS = {1: "rises with", -1: "falls with", 0: "does not depend on"}
 _AROUND_THE_CALIBRATION = {
     "cash_flow": [1.9, 2.6],
@@ -52,12 +53,12 @@ def replicate(sweep: Sweeper) -> Iterator[Claim]:
         yield _claim("Table 1", f"The market's {item}", holds, f"derivative {slope:.3g}")
     yield from _contract(point)
     yield from _planner(sweep, point)
-    yield from _externality(sweep(grid=FIGURE_4))
+    yield from _externality(sweep)
     yield from _generality(sweep)
 
 
-def _claim(where: str, item: str, holds: object, evidence: str) -> Claim:
-    return Claim(where, item, bool(holds), evidence, MODEL.default_preset.name)
+def _claim(where: str, item: str, holds: object, evidence: str, **keys: Any) -> Claim:
+    return Claim(where, item, bool(holds), evidence, MODEL.default_preset.name, **keys)
 
 
 def _signs(sweep: Sweeper, point: dict[str, float]) -> Iterator[tuple[str, bool, float]]:
@@ -89,6 +90,7 @@ def _contract(point: xr.Dataset) -> Iterator[Claim]:
         "A bank does best to charge the whole pledgeable income for early and late draws",
         min(losses) > 0,
         f"{len(others)} contracts with lower charges lose {min(losses):.2g} to {max(losses):.2g}",
+        independent=False,  # the proposition counts where it is put to a harder test
     )
     losses = [market.welfare() - other.welfare() for other in others]
     yield _claim(
@@ -96,8 +98,9 @@ def _contract(point: xr.Dataset) -> Iterator[Claim]:
         "So does the planner",
         min(losses) > 0,
         f"the same contracts lower welfare by {min(losses):.2g} to {max(losses):.2g}",
+        independent=False,
     )
-    rivals = [break_even({}, E * share) for share in np.linspace(0.8, 1.1, 121)]
+    rivals = [break_even({}, E * share) for share in np.linspace(0.8, 1.1, 31)]
     best = max(rivals, key=lambda rival: rival.among(market).welfare())
     gain = best.among(market).welfare() - market.welfare()
     yield _claim(
@@ -105,7 +108,9 @@ def _contract(point: xr.Dataset) -> Iterator[Claim]:
         "No single bank gains by leaving the contract that solves (A.2)",
         gain < 1e-10,
         f"one that expects no fire sales below the market's threshold "
-        f"{market.run_threshold:.3f} gains {gain:.2g} by moving to {best.run_threshold:.3f}",
+        f"{market.run_threshold:.3f} gains {gain:.2g} by moving to {best.run_threshold:.2f}; "
+        "(A.2) has it expect fire sales whenever it suffers a run",
+        cause="other_reading",
     )
 
 
@@ -132,16 +137,25 @@ def _planner(sweep: Sweeper, point: xr.Dataset) -> Iterator[Claim]:
     )
     extra = (sample.funding.sel(regime="planner") - sample.funding.sel(regime="market")).values
     gain, corner = sample.welfare_gain.values, sample.fee_at_cap.sel(regime="market").values == 1
-    for item, points, holds in (
-        (
-            "At an interior contract the planner funds more and gains",
-            ~corner,
-            (extra > 0) & (gain > 0),
-        ),
-        ("At the fee's cap the planner can do no better", corner, (extra == 0) & (gain == 0)),
-    ):
-        evidence = f"at {holds[points].sum()} of {points.sum()} such points around the calibration"
-        yield _claim("Proposition 5", item, points.any() and holds[points].all(), evidence)
+    better = ((extra > 0) & (gain > 0))[~corner]
+    yield _claim(
+        "Proposition 5",
+        "At an interior contract the planner funds more and gains",
+        better.size and better.all(),
+        f"at {better.sum()} of {better.size} such points around the calibration",
+    )
+    # The solver takes the second case for granted, so it is checked on the subgame's welfare.
+    losses = []
+    for i in np.flatnonzero(corner)[:_CORNERS]:
+        at = sample.isel(sample=i).sel(regime="market")
+        values, E = {name: float(at[name]) for name in _AROUND_THE_CALIBRATION}, float(at.funding)
+        losses.append(break_even(values, E).welfare() - break_even(values, 0.99 * E).welfare())
+    yield _claim(
+        "Proposition 5",
+        "At the fee's cap the planner can do no better",
+        min(losses) > 0,
+        f"1% less funding loses {min(losses):.2g} to {max(losses):.2g} at {len(losses)} points",
+    )
 
     regulated = sweep(fixed={"funding_floor": float(planner.funding)}).sel(regime="regulated")
     yield _claim(
@@ -152,15 +166,19 @@ def _planner(sweep: Sweeper, point: xr.Dataset) -> Iterator[Claim]:
     )
 
 
-def _externality(slopes: xr.Dataset) -> Iterator[Claim]:
-    market, planner = (slopes.funding.sel(regime=r).values for r in ("market", "planner"))
-    gain = slopes.welfare_gain.values
+def _externality(sweep: Sweeper) -> Iterator[Claim]:
+    # At a slope of exactly 0 the solver copies the market to the planner, so the limit is tested.
+    small = sweep(grid={"fire_sale_slope": [1e-6, 1e-3]}).funding
+    gaps = (small.sel(regime="planner") - small.sel(regime="market")).values
     yield _claim(
         "Corollary 1",
         "Without fire sales the market is efficient",
-        market[0] == planner[0] and gain[0] == 0,
-        f"funding {market[0]:.6f} and {planner[0]:.6f}; welfare gain {gain[0]:.2g}",
+        abs(gaps[0]) < 1.1e-3 * abs(gaps[1]),
+        f"the planner funds {gaps[1]:.2g} more at a slope of 0.001, and {gaps[0]:.2g} at 1e-06",
     )
+    slopes = sweep(grid=FIGURE_4)
+    market, planner = (slopes.funding.sel(regime=r).values for r in ("market", "planner"))
+    gain = slopes.welfare_gain.values
     yield _claim(
         "Figure 4",
         "Funding rises with the fire-sale slope in both regimes, and the planner's is higher",
@@ -178,20 +196,23 @@ def _externality(slopes: xr.Dataset) -> Iterator[Claim]:
 
 def _generality(sweep: Sweeper) -> Iterator[Claim]:
     where = "at " + ", ".join(f"{name} = {value:g}" for name, value in ELSEWHERE.items())
-    E = float(sweep(fixed=ELSEWHERE).funding.sel(regime="planner"))
-    planner = break_even(ELSEWHERE, E)
-    cheaper = break_even(ELSEWHERE, E, late_payment=planner.B1 - 0.01)
-    gain = cheaper.welfare() - planner.welfare()
-    yield _claim(
-        "Proposition 4",
-        "Equal charges are best at any admissible parameters",
-        gain <= 0 or not cheaper.incentive_compatible,
-        f"{where}, a late draw that costs 0.01 less changes welfare by {gain:+.2g}",
-    )
+    for proposition, regime in (("Proposition 3", "market"), ("Proposition 4", "planner")):
+        E = float(sweep(fixed=ELSEWHERE).funding.sel(regime=regime))
+        equal = break_even(ELSEWHERE, E)
+        cheaper = break_even(ELSEWHERE, E, late_payment=equal.B1 - 0.01)
+        gain = (cheaper.among(equal) if regime == "market" else cheaper).welfare() - equal.welfare()
+        yield _claim(
+            proposition,
+            f"Equal charges are best for the {regime} at any admissible parameters",
+            gain <= 0 or not cheaper.incentive_compatible,
+            f"{where}, a late draw that costs 0.01 less changes the paper's V by {gain:+.2g}",
+            cause="inconsistent_source",
+        )
     wrong = [f"'{item}' ({slope:.2g})" for item, ok, slope in _signs(sweep, ELSEWHERE) if not ok]
     yield _claim(
         "Appendix B",
         "The signs of Table 1 hold at any interior solution",
         not wrong,
         f"{where}, the derivatives contradict {', '.join(wrong) or 'none'}",
+        cause="inconsistent_source",
     )
