@@ -146,3 +146,17 @@ def test_a_cached_numba_function_never_runs_old_machine_code(model, write, monke
         write("project/helper.py", f"FACTOR = {k}")
         assert constant(path) == k
     assert len(list(tmp_path.glob("cache/own-*/*.nbc"))) == 2
+
+
+def test_a_module_whose_name_is_computed_counts_once_it_has_been_seen(model, write, tmp_path):
+    path = model("return {'y': __import__('K'.lower()).K}")
+    write(
+        "project/k.py", "from pathlib import Path; K = int(Path(__file__[:-2] + 'txt').read_text())"
+    )
+    data, before = write("project/k.txt", "1"), model_hash(str(path))
+    assert creditsweep.solve(path).y == 1
+    moved = str(shutil.copytree(path.parent, tmp_path / "moved") / "mine.py")
+    assert model_hash(moved) == model_hash(str(path)) == before
+    data.write_text("7")
+    assert model_hash(str(path)) != before
+    assert data in model_files(str(path))

@@ -34,7 +34,7 @@ class Function:
     timeout: float | None
 
     def __call__(self, batch: Batch) -> dict[str, Array]:
-        return Turn(self, batch, [0, 0]).solve(math.inf)
+        return Turn(self, batch, [0, 0], Exception).solve(math.inf)
 
 
 class Turn:
@@ -43,8 +43,14 @@ class Turn:
     `faults` has the first exception of each kind, and the position of its point.
     """
 
-    def __init__(self, solver: Function, batch: Batch, running: MutableSequence[int]) -> None:
-        self.solver, self.batch, self.running = solver, batch, running
+    def __init__(
+        self,
+        solver: Function,
+        batch: Batch,
+        running: MutableSequence[int],
+        caught: type[BaseException],
+    ) -> None:
+        self.solver, self.batch, self.running, self._caught = solver, batch, running, caught
         self.faults: dict[object, tuple[BaseException, int]] = {}
         self.needs_single_points: BaseException | None = None
         model = batch.model
@@ -81,7 +87,7 @@ class Turn:
             running[0], running[1] = i, i + 1
             try:
                 self._store(self.solver.function(**dict(zip(names, values, strict=True))), i, {})
-            except BaseException as error:
+            except self._caught as error:
                 self._fail(error, i)
             if time.monotonic() > deadline:
                 return i + 1
@@ -106,8 +112,8 @@ class Turn:
                 if "status" in returned:
                     self._results["status"][place] = self._statuses(returned["status"], size)
                 return
-            except BaseException as error:
-                if size == 1 or isinstance(error, KeyboardInterrupt):
+            except self._caught as error:
+                if size == 1:
                     self._fail(error, points.start)
                     return
                 failure = error
@@ -158,8 +164,6 @@ class Turn:
         return unknown("status", name, self._codes, "Declare it under `failures`.").rstrip(".")
 
     def _fail(self, error: BaseException, i: int) -> None:
-        if isinstance(error, KeyboardInterrupt):
-            raise error
         code = self._exception
         if isinstance(error, Unsolved):
             if str(error) in self._codes:

@@ -1,18 +1,22 @@
 """The modules that a user's functions will import when they are called.
 
 Loading a file does not show these, so they are found from its import statements, by Python's own
-finders and without running anything.
+finders and without running anything. The rest, such as a module whose name is computed, are seen
+while the model solves, and remembered beside its bytecode.
 """
 
 import ast
+import json
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-from creditsweep.base.source import module_file
-from creditsweep.own.observing import Observation, unobserved
+from creditsweep.base.atomic import write_text
+from creditsweep.base.source import digest, module_file
+from creditsweep.own.observing import Observation, content, state, unobserved
 
 
 def follow(seen: Observation) -> set[Path]:
@@ -78,3 +82,24 @@ def _find(name: str, folders: list[str] | None) -> ModuleSpec | None:
                 spec.submodule_search_locations = getattr(found, "_path", found)
                 return spec
     return None
+
+
+def remember(model: Path, version: str, files: Iterable[Path]) -> None:
+    """Note what the files hold that one version of a model was seen to import while it solved."""
+    for file in files:
+        place = os.path.relpath(file, model.parent)
+        note = model.parent / "__pycache__" / f"creditsweep-{version}-{digest(place)}.json"
+        with suppress(OSError):
+            if not note.exists():
+                write_text(note, json.dumps([place, content(file, state(file))]))
+
+
+def recall(model: Path, version: str) -> dict[Path, bool]:
+    """Those files, and whether each has been edited since it was first seen."""
+    found = {}
+    for note in sorted(model.parent.glob(f"__pycache__/creditsweep-{version}-*.json")):
+        with suppress(OSError, ValueError):
+            place, then = json.loads(note.read_text())
+            file = Path(os.path.normpath(model.parent / place))
+            found[file] = content(file, state(file)) != then
+    return found

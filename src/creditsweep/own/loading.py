@@ -15,7 +15,7 @@ from types import ModuleType
 from creditsweep.base.errors import ConfigError
 from creditsweep.base.source import digest, source_hash
 from creditsweep.own import later_imports
-from creditsweep.own.observing import Observation, declare, observing, state, unobserved
+from creditsweep.own.observing import Observation, content, declare, observing, state, unobserved
 
 _PREFIX = "creditsweep_model_"
 _KEPT = ("__main__", "__mp_main__", _PREFIX)  # modules that no import could bring back
@@ -35,19 +35,25 @@ class Loaded:
         self.module = ModuleType(_PREFIX + digest(str(path)))
         self.module.__file__ = str(path)
         self._run()
+        self.version = self.seen.fingerprint(path)
         self.states = {f: x for f, x in self.seen.read.items() if f not in self.seen.written}
-        self._watched = self.states
+        self._later = later_imports.recall(path, self.version)
+        self._watched = {**{file: state(file) for file in self._later}, **self.states}
         self._surroundings = self._look_around()
 
     @property
     def files(self) -> set[Path]:
         """The user's files that it imports or reads, or has declared."""
-        return self.seen.files
+        return self.seen.files | set(self._later)
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of those files, wherever they lie, and of what they import from this package."""
-        return digest(self.seen.fingerprint(self.path), source_hash(*self._ours))
+        """A hash of those files, wherever they lie, and of what they import from this package.
+
+        One that was first seen while solving counts once it is edited, so that a run's hash holds.
+        """
+        edited = [content(f, self._watched[f]) for f, is_edited in self._later.items() if is_edited]
+        return digest(self.version, edited, source_hash(*self._ours))
 
     def watch(self, files: Iterable[Path]) -> None:
         """Have the file run again if one of these changes, though they are not its source."""

@@ -57,6 +57,7 @@ class Observation:
     def __init__(self, home: Path) -> None:
         self.home = home
         self.read: dict[Path, object] = {}  # with the state that each was in
+        self.imported: set[Path] = set()  # those that were modules, or that one read
         self.listed: set[Path] = set()
         self.written: set[Path] = set()
         self.created: set[Path] = set()
@@ -94,7 +95,7 @@ class Observation:
             return "" if file == first else file.name, not file.is_relative_to(self.home), file
 
         return digest(
-            [(p[0], _content(p[2], self.read[p[2]])) for p in sorted(map(place, self.files))]
+            [(p[0], content(p[2], self.read[p[2]])) for p in sorted(map(place, self.files))]
         )
 
     def _opened(self, file: Path, writing: bool) -> None:
@@ -113,9 +114,9 @@ def state(file: Path) -> object:
             info = file.stat()
             if info.st_size > _LARGE_BYTES:
                 return info.st_size, info.st_mtime_ns, info.st_ctime_ns, info.st_ino
-            content = file.read_bytes()
+            data = file.read_bytes()
             # Line endings do not change what code computes.
-            code = content.replace(b"\r\n", b"\n") if file.suffix == ".py" else content
+            code = data.replace(b"\r\n", b"\n") if file.suffix == ".py" else data
             return hashlib.sha256(code).hexdigest()
     return None
 
@@ -154,8 +155,9 @@ def declare(file: Path) -> None:
 
 
 @functools.cache
-def _content(file: Path, found: object) -> object:
-    if isinstance(found, str):
+def content(file: Path, found: object) -> object:
+    """A hash of a file that is in the state `found`."""
+    if found is None or isinstance(found, str):
         return found
     with suppress(OSError), unobserved(), file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
@@ -238,7 +240,10 @@ def _intercept(undo: ExitStack) -> None:
         return loader.source_to_code(loader.get_data(file), file)
 
     def execute(loader: SourceFileLoader, module: ModuleType) -> None:
+        before = {seen: set(seen.read) for seen in _observers(absolute(loader.path))}
         exec_module(loader, module)
+        for seen, known in before.items():
+            seen.imported |= seen.read.keys() - known
         adapt(module)
 
     replace(SourceFileLoader, "get_code", from_text)

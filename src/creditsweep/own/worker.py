@@ -19,6 +19,7 @@ import numpy as np
 from creditsweep.base.errors import ConfigError
 from creditsweep.modelling.model import Batch
 from creditsweep.own.calls import Turn, point_in_words
+from creditsweep.own.later_imports import remember
 from creditsweep.own.loading import Loaded, load, where
 from creditsweep.own.observing import observing, state
 from creditsweep.own.returned import Mistake
@@ -58,15 +59,16 @@ def serve(
     except ConfigError as error:
         line.send(error.problem)
         return
-    model, known = loaded.module.MODEL, set(loaded.seen.read)
-    with observing(loaded.seen), np.errstate(all="ignore"), suppress(EOFError, BrokenPipeError):
+    model, seen, known = loaded.module.MODEL, loaded.seen, set(loaded.seen.read)
+    with observing(seen), np.errstate(all="ignore"), suppress(EOFError, BrokenPipeError):
         while line.poll(_IDLE_SECONDS):
             setup, coordinates, points = line.recv()
             batch = Batch(model, setup, points, np.empty((len(points), 0)), coordinates)
-            turn = Turn(model.solver, batch, running)
+            turn = Turn(model.solver, batch, running, BaseException)
             results = turn.solve()
             sys.stdout.flush()
-            undeclared = loaded.files - known if len(loaded.seen.read) > len(known) else set()
+            undeclared = seen.files - known if len(seen.read) > len(known) else set()
+            remember(path, loaded.version, undeclared & seen.imported)
             line.send((results, list(_notes(turn, loaded)), sorted(undeclared)[:100]))
 
 

@@ -90,7 +90,7 @@ class InWorkers:
         self._loaded.watch(undeclared)
         for file in undeclared:
             text = f"{batch.model.name} opens '{file}' while it solves, so an edit to that file "
-            text += "would not be noticed. List it in define_model(..., data=[...])."
+            text += "may go unnoticed. List it in define_model(..., data=[...])."
             notes.append(Note("undeclared", str(file), text))
         for note in notes:
             say(note)
