@@ -95,6 +95,13 @@ def test_the_samples_read_the_same_in_other_encodings_and_locales(reader, name):
         ("# recapitalisation = 0.3\n" + HEAD + BODY, TWO, "line 1"),
         (HEAD + "mild,0.02\n\n" + HEAD + "severe,0.1\n", TWO, "repeated header: line 4"),
         (HEAD + BODY + "Average,0.06\n\nNote: a, b and c\nSource,ECB\n", TWO, "line 7"),
+        (HEAD + "mild,0.02\n\nNote,0.1\n", {**TWO, "case": ["mild", "Note"]}, ""),
+        ("# about\n" * 120 + HEAD + BODY, TWO, "and 108 more"),
+        (
+            "Year,Case,capacity_shock\n2026,a\xa0b,2\uff05\n",
+            {"case": ["a b 2026"], SHOCK: [0.02]},
+            "",
+        ),
         (HEAD + "Total,0.12\n" + BODY, TWO, "total: line 2"),
         (HEAD + "a,0.1\nTotal,0.2\n", {"case": ["a", "Total"], SHOCK: [0.1, 0.2]}, "no sum"),
         (HEAD + "a,0.1\nTotal loss,0.1\n", {"case": ["a", "Total loss"], SHOCK: [0.1, 0.1]}, ""),
@@ -189,6 +196,14 @@ def test_a_cell_that_shows_no_number_is_refused(reader, value, code, message):
     book.active["B2"].number_format = code
     with pytest.raises(ConfigError, match=message):
         read()
+
+
+def test_a_header_of_two_rows_with_merged_cells(reader):
+    rows = (["Case", "Shocks", None, RECAP], [None, SHOCK, FUNDING], ["a", 0.1, None, 0.3])
+    book, read = workbook(reader, *rows)
+    for cells in ("A1:A2", "B1:C1", "D1:D2", "B3:C3"):
+        book.active.merge_cells(cells)
+    assert read() == {"case": ["a"], SHOCK: [0.1], FUNDING: [0.1], RECAP: [0.3]}
 
 
 def test_an_ods_file_is_told_how_to_be_saved(reader):

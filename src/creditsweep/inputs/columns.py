@@ -105,7 +105,8 @@ def _stray(body: Body, j: int) -> Heading:
             if not is_first or (is_value(cell) and not str(cell).isdigit()):
                 raise no_header(body.sheet, i, j)
         return Heading("number", "")
-    is_needed = is_first and not any(other.role == "name" for other in body.headings)
+    is_listed = body.sheet.word == body.vocabulary.kind  # a list's keys come in any order
+    is_needed = is_first and not is_listed and all(other.role != "name" for other in body.headings)
     are_words = cells and all(isinstance(x, str) and not is_value(x) for x in cells.values())
     if is_needed and are_words and not body.vocabulary.is_near(heading.name):
         body.account.add("Read as labels", f"column {quoted(heading.name)}")

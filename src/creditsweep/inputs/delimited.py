@@ -19,7 +19,7 @@ def read_delimited(text: str, source: str, score: Callable[[Sheet], tuple[Any, .
     if declared := _DECLARED.match(text):
         return _sheet(text[declared.end() - 1 :], declared[1], source)
     head = text if len(text) <= _HEAD else text[: max(_HEAD, text.find("\n", _HEAD))]
-    scores = {d: score(_sheet(head, d, source, rows=100)) for d in ";\t,| "}
+    scores = {d: score(_sheet(head, d, source, rows=500)) for d in ";\t,| "}
     # On a tie there is one column, and a comma in it is a decimal mark. Spaces come last, since
     # they also part the words of a title.
     delimiter = max(";\t,|", key=scores.__getitem__)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any, NamedTuple
 
 from creditsweep.base.errors import ConfigError
@@ -26,6 +27,14 @@ def header_cells(row: Row) -> Row:
     return row
 
 
+def unmerge_header(sheet: Sheet, top: int) -> None:
+    """Clear the headings that reach up into a row of group headings, which is then a title."""
+    header, above = sheet.rows[top], sheet.rows[top - 1]
+    groups = [None if cell == cell_at(header, j) else cell for j, cell in enumerate(above)]
+    if filled(groups) and not sheet.delimiter:
+        sheet.rows[top - 1] = groups
+
+
 def is_export(headings: list[Heading]) -> bool:
     """Whether a header is that of one of our results."""
     return {"status", "residual"} <= {h.name for h in headings if h.role == "unknown"}
@@ -36,7 +45,8 @@ def find_start(sheet: Sheet, vocabulary: Vocabulary) -> Start:
     best, down = Start((0,), 0), Counter[int]()
     first: dict[int, int] = {}
     named_at: list[int] = []
-    for i, row in enumerate(sheet.rows[:_SEARCH]):
+    plain = (i for i, row in enumerate(sheet.rows) if not is_comment(row))
+    for i, row in enumerate(sheet.rows[: next(islice(plain, _SEARCH, None), None)]):
         roles = [vocabulary.heading(cell).role for cell in header_cells(row)]
         names = [j for j, role in enumerate(roles) if role == "value"]
         commented, cells = is_comment(row), filled(row)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 from creditsweep.base.errors import ConfigError, quoted
-from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT
+from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT, narrow
 from creditsweep.modelling.model import Parameter
 
 Role = Literal["value", "name", "time", "number", "remark", "unnamed", "unknown"]
@@ -26,6 +26,7 @@ _ROLES: dict[Role, str] = {
     "remark": r"(comment|description|note|remark|source|meaning|narrative)s?\d?",
     "unnamed": r"unnamed:\d+",  # pandas' name for a column that had none
 }
+_NUMERIC = re.compile(r"[-+.,\d]+(e[-+]?\d+)?%?")
 _CORNER = re.compile(r"(parameter|variable|input|assumption)s?(name)?|params?")
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 _SUFFIX = re.compile(rf"(.+?)(?:[\s_,/]+(?:in[\s_])?|(?=%))({PERCENT}|{BASIS_POINTS})", re.I | re.S)
@@ -56,12 +57,12 @@ class Vocabulary:
         """What a cell means as a heading. Capitals matter only where they tell two names apart."""
         if cell is None or cell == "...1":  # the second is R's name for a column that had none
             return Heading("unnamed", "")
-        if not isinstance(cell, str) or len(cell) > 300:
+        if not isinstance(cell, str) or len(cell) > 300 or _NUMERIC.fullmatch(cell):
             return Heading("unknown", str(cell))
         if name := self._parameter(cell):
             return Heading("value", name)
         for pattern in (_BRACKETS, _SUFFIX):
-            if (match := pattern.fullmatch(cell)) and (name := self._parameter(match[1])):
+            if (match := pattern.fullmatch(narrow(cell))) and (name := self._parameter(match[1])):
                 return Heading("value", name, " ".join(match[2].lower().split()))
         kinds = _KINDS[self.kind]
         roles: dict[Role, str] = {

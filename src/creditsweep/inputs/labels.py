@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -29,8 +30,8 @@ def row_labels(
     times = [j for j, h in found.items() if h.role == "time"]
     numbers = [j for j, h in found.items() if h.role == "number" and not _counts_rows(h, texts[j])]
     main = [j for j in names if found[j].name.lower() == kind] or names or numbers
-    for used in ({*main, *times}, {*names, *numbers, *times}):
-        labels = _joined([texts[j] for j in sorted(used)]) if used else None
+    for used in ([*main, *times], [*sorted([*names, *numbers]), *times]):
+        labels = _joined([texts[j] for j in used]) if used else None
         if labels is None or len(set(labels)) == len(labels):
             break
     for name in (heading.name for j, heading in found.items() if j not in used):
@@ -62,7 +63,8 @@ def _texts(cells: list[Any], place: Callable[[int], str], typed: bool) -> Labels
         text = None if cell is None else str(cell)
         if isinstance(cell, list | dict) or "\0" in (text or ""):
             raise ConfigError(f"{place(len(texts))}: a label must be text, not {quoted(cell)}.")
-        if text and not typed and (text[0] == "'" or "\n" in text):
-            text = re.sub(r"\s*\n\s*", " ", re.sub(r"^'(?=[=+\-@\t\r])", "", text))
+        if text and not typed and (text[0] == "'" or not (text.isascii() and text.isprintable())):
+            text = re.sub(r"^'(?=[=+\-@\t\r])", "", unicodedata.normalize("NFC", text))
+            text = re.sub(r"\s*\n\s*|\xa0", " ", text)
         texts.append(text)
     return texts

@@ -10,7 +10,7 @@ from creditsweep.inputs.sheets import Row, Sheet, filled, is_value, rough_number
 
 _ABOUT = re.compile(
     r"(sources?|notes?|footnotes?|n\.?b\.?|author|version|date|as (of|at)|page"
-    r"|(last )?(prepared|created|updated|generated|exported|printed)( \w+)?)\s*(:.*)?",
+    r"|(last )?(prepared|created|updated|generated|exported|printed)( by| on| at)?)\s*(:.*)?",
     re.IGNORECASE | re.DOTALL,
 )
 _ASSIGNED = re.compile(r"((?:\w+ ){0,5}\w+) ?([:=]) ?([^\s;]+?)[.,]?(?=[\s;)]|$)")
@@ -20,6 +20,11 @@ _UNITS = re.compile(rf"(\bin |\bunits?\W+|[(\[]|^)({PERCENT}|{BASIS_POINTS})(?![
 def is_about(row: Row) -> bool:
     """Whether a row starts as a source, a note or a date does."""
     return _ABOUT.fullmatch(str(filled(row)[0])) is not None
+
+
+def is_amount(cell: object) -> bool:
+    """Whether a cell is a value, and not a year."""
+    return is_value(cell) and not re.fullmatch(r"(19|20)\d\d", str(cell))
 
 
 def speaks_of_units(row: Row) -> bool:
@@ -67,10 +72,6 @@ def _is_one_word(cell: object) -> bool:
 
 def _assigns(text: str, vocabulary: Vocabulary) -> bool:
     """Whether a text holds `name = value`, or is `name: value` or `name value`."""
-
-    def is_amount(word: str) -> bool:
-        return is_value(word) and not re.fullmatch(r"(19|20)\d\d", word)
-
     name, _, last = text.rpartition(" ")
     if is_amount(last) and vocabulary.heading(name).role == "value":
         return True

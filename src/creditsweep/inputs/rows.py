@@ -131,9 +131,10 @@ class Body:
                 )
 
     def _is_text(self, row: Row) -> bool:
-        if outside.is_about(row):
-            return True
         cells = filled([cell_at(row, j) for j in self.values])
+        if outside.is_about(row):  # `Source: staff, 2025` is text, and `Note,0.1` is a case
+            is_numbered = str(filled(row)[0]).lower().startswith(("version", "page"))
+            return is_numbered or not any(map(outside.is_amount, cells))
         return all(isinstance(x, str) and " " in x and x[0] not in "0123456789+-." for x in cells)
 
     def _is_shown(self, i: int) -> bool:

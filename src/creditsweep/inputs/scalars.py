@@ -19,6 +19,7 @@ _NUMBER = re.compile(
 )
 _RATIO = re.compile(rf"({_DECIMAL})\s*/\s*({_DECIMAL})", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(_\d{3})+(\.\d*)?")
+_WIDE = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 _SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -33,7 +34,7 @@ def to_number(value: object) -> float:
             raise ConfigError("this number is too large.") from None
     if not isinstance(value, str):
         raise ConfigError(f"expected one number, but found {quoted(value)}.")
-    text = value.strip().lower().replace("\N{MINUS SIGN}", "-")
+    text = narrow(value).strip().lower()
     if _GROUPED.fullmatch(text):
         text = text.replace("_", "")
     if re.fullmatch(r"[+-]?0\d+(%|bps?)?", text):
@@ -57,7 +58,7 @@ def has_unit(value: object) -> bool:
     """Whether a number is typed as a percentage or in basis points."""
     if not isinstance(value, str) or value[-1:].isdigit():
         return False
-    return re.search(rf"({PERCENT}|{BASIS_POINTS})\s*$", value.lower()) is not None
+    return re.search(rf"({PERCENT}|{BASIS_POINTS})\s*$", narrow(value).lower()) is not None
 
 
 def from_array(value: Any) -> Any:
@@ -67,6 +68,11 @@ def from_array(value: Any) -> Any:
     if value.dtype.kind == "f" and value.dtype.itemsize < 8:
         return float(str(value.dtype.type(value.item())))
     return value if value.dtype.kind in "mM" or np.ma.is_masked(value) else value.item()
+
+
+def narrow(text: str) -> str:
+    """Text with the minus sign, and the wide characters of East Asian keyboards, in ASCII."""
+    return text if text.isascii() else text.translate(_WIDE)
 
 
 def to_integer(value: object) -> int:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from creditsweep.base import limits
 from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.inputs.formats import Formatted
-from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT
+from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT, narrow
 
 Row = list[Any]  # of text, numbers, `Formatted` and `Unreadable`, with None for an empty cell
 ERRORS = re.compile(r"#(N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+)")
@@ -88,7 +88,7 @@ def rough_number(cell: Any, unit: str = "") -> float:
         except ConfigError:
             return math.nan
     if isinstance(cell, str):
-        match = _LOOSE.fullmatch(" ".join(cell[:100].lower().replace("\u2212", "-").split()))
+        match = _LOOSE.fullmatch(" ".join(narrow(cell[:100]).lower().split()))
         if not match or re.search(r"\.\d\d?\.", match[1]):  # the second is a date
             return math.nan
         cell = float(re.sub(r"[' ]|[.,](?=.*[.,])", "", match[1]).replace(",", "."))

@@ -3,7 +3,7 @@
 from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.inputs import outside
 from creditsweep.inputs.headings import LABELS, Vocabulary, is_corner
-from creditsweep.inputs.sheets import Account, Row, Sheet, cell_at, filled, is_comment, is_value
+from creditsweep.inputs.sheets import Account, Row, Sheet, cell_at, filled, is_comment
 
 
 def upright(
@@ -61,9 +61,7 @@ def _first_labels(sheet: Sheet, first: int, column: int, vocabulary: Vocabulary)
 
 def _is_misspelt(name: object, cells: Row) -> bool:
     """Whether what stands in the place of the labels is a parameter. Years are labels."""
-    numbers = [cell for cell in cells if is_value(cell)]
-    are_years = all(str(cell).isdigit() and len(str(cell)) == 4 for cell in numbers)
-    return name is not None and not is_corner(name) and not are_years
+    return name is not None and not is_corner(name) and any(map(outside.is_amount, cells))
 
 
 def _refuse_settings(sheet: Sheet, rows: dict[int, Row]) -> None:

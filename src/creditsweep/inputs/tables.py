@@ -78,6 +78,8 @@ def _from_sheet(sheet: Sheet, vocabulary: Vocabulary, account: Account) -> Table
         (inner, around), top = upright(sheet, top, start.column, vocabulary, account), 0
     if not inner.rows:
         return Table({}, None, 0, str)
+    if inner is sheet and top:
+        finding.unmerge_header(sheet, top)
     remarks = _leave_out(sheet, around, vocabulary, account)
     headings = [vocabulary.heading(cell) for cell in finding.header_cells(inner.rows[top])]
     body = Body(inner, headings, list(range(top + 1, len(inner.rows))), vocabulary, account)
