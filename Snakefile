@@ -1,4 +1,4 @@
-# config.yaml -> plan -> solve -> collect -> results/<name>.nc -> figures.
+# config.yaml -> plan -> solve -> collect -> results/<name>.nc -> figures and pages.
 
 from snakemake.utils import min_version
 
@@ -6,20 +6,6 @@ min_version("9.0")
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/solve.smk"
-include: "workflow/rules/analyse.smk"
-include: "workflow/rules/present.smk"
-
-
-report: "workflow/report/overview.rst"
-
-
-onstart:
-    RUN.freeze()
-
-
-onsuccess:
-    finish(RUN)
 
 
 # Everything that the config asks for.
@@ -27,13 +13,14 @@ rule all:
     default_target: True
     input:
         DATASETS,
-        [item.gallery for item in RUN.galleries],
+        [result.page for result in RUN.results.values()],
         [SCORECARD] if RUN.replicates else [],
+        INDEX,
     message:
         "All is up to date"
 
 
-# The NetCDF files, without figures.
+# The NetCDF files, without figures and pages.
 rule datasets:
     input:
         DATASETS,
@@ -43,3 +30,11 @@ rule datasets:
 rule replicate:
     input:
         SCORECARD,
+
+
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/analyse.smk"
+include: "workflow/rules/present.smk"
+
+
+report: "workflow/report/overview.rst"

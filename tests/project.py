@@ -55,6 +55,10 @@ class Project:
     def run(self, *arguments, cores=2, ok=True):
         return self.command(*SNAKEMAKE, *arguments, "--cores", cores, ok=ok)
 
+    def solve(self, *arguments, **options):
+        """A run that makes no pages, which is quicker."""
+        return self.run("datasets", *arguments, **options)
+
     def start(self, *arguments):
         with (self / "started.log").open("w") as log:
             self._started = subprocess.Popen(
@@ -93,6 +97,11 @@ class Project:
         log.unlink(missing_ok=True)
         return sorted(tuple(map(float, line.split())) for line in lines)
 
+    def rules(self):
+        """The rules that finished in the last run, from Snakemake's own log."""
+        log = max(self.folder.glob(".snakemake/log/*")).read_text()
+        return set(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", log)) - {"all"}
+
     def load(self, name):
         return xr.load_dataset(self / f"results/{name}.nc")
 
@@ -106,8 +115,3 @@ class Project:
 def points(*xs):
     """The toy model's points at some values of x."""
     return [(x, y) for x in xs for y in (0.1, 0.2)]
-
-
-def rules_in(output):
-    """The rules that finished in a run."""
-    return set(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", output)) - {"all"}

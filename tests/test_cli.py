@@ -60,7 +60,7 @@ def test_export(cli, tmp_path):
     )
     assert "Did you mean 'pair'" in cli("export", "result.nc", "--outputs", "par", code=1)
     assert "cannot read 'all.csv'" in cli("export", "all.csv", code=1)
-    assert "Name a .csv file" in cli("export", "result.nc", "result.nc", code=1)
+    assert "is a result, and is kept" in cli("export", "result.nc", "result.nc", code=1)
 
 
 def test_help_and_import_load_no_heavy_library(project):

@@ -8,8 +8,9 @@ import xarray as xr
 import creditsweep
 from creditsweep.cli import main
 from creditsweep.models import NAMES
-from creditsweep.pipeline.config import Config, Source
+from creditsweep.pipeline.config import Config
 from creditsweep.pipeline.planning import plan_run
+from creditsweep.pipeline.sources import Source
 from creditsweep.presentation.describe import description
 from project import DATA
 

@@ -7,8 +7,8 @@ import shlex
 import pytest
 
 from creditsweep.models import NAMES
-from creditsweep.pipeline.config import Source
 from creditsweep.pipeline.planning import plan_run
+from creditsweep.pipeline.sources import Source
 from project import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), ROOT / "results/README.md"]
@@ -33,7 +33,7 @@ def run_python(project, monkeypatch, capsys):
 
 
 def test_the_readme(project, run_python):
-    project.run("results/funding_floor.nc")
+    project.run("results/funding_floor.nc", "--configfile", ROOT / "config.yaml")
     run_python(ROOT / "README.md")
 
 

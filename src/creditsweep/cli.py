@@ -4,18 +4,22 @@ import argparse
 import os
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from creditsweep import __version__
-from creditsweep.base.errors import ConfigError
+from creditsweep.base.errors import ConfigError, under
+
+if TYPE_CHECKING:
+    from creditsweep.pipeline.run import Run
+    from creditsweep.pipeline.sources import Source
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the workflow inside the package. In a checkout it is at the top.
 HOME = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parents[1]
 _CONFIG = "config.yaml"
-_TAKE_A_FILE = ("--profile", "--workflow-profile", "--report-metadata")
-_SET_CORES = ("-c", "--cores", "-j", "--jobs", "--profile")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,11 +27,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
         if arguments[:1] == ["run"] and not {"-h", "--help"} & set(arguments):
-            _run(arguments[1:])
+            from creditsweep.pipeline.arguments import run
+
+            return 0 if run(arguments[1:], HOME / "Snakefile") else 1
         options = _parser().parse_args(arguments)
         options.command(options)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
     except (ConfigError, OSError) as error:
         print(f"creditsweep: {error}", file=sys.stderr)
         return 1
@@ -45,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=text, description=text[0].upper() + text[1:] + ".")
         own.set_defaults(command=command)
         if config:
-            own.add_argument("config", nargs="?", default=_CONFIG, metavar="CONFIG")
+            own.add_argument("config", nargs="?", metavar="CONFIG")
         return own
 
     init = add("init", _init, "write a starter config", config=True)
@@ -54,11 +62,18 @@ def _parser() -> argparse.ArgumentParser:
     run = add("run", None, "run the workflow here; other arguments go to Snakemake", config=True)
     run.add_argument("--cores", metavar="N", help="the cores to use (default: all)")
     describe = add("describe", _describe, "list a model's parameters, presets, outputs, statuses")
-    describe.add_argument("model", nargs="?", metavar="MODEL", help="a name, or a .py file")
+    describe.add_argument("model", nargs="?", metavar="MODEL", help="a name, or a .py or .mod file")
     describe.add_argument("--json", action="store_true", help="print JSON")
-    export = add("export", _export, "write a result, or a slice of it, as a tidy CSV file")
+    explore = add("explore", _explore, "write a result's page: findings, explorer and figures")
+    explore.add_argument("result", type=Path, metavar="RESULT", help="a .nc file")
+    explore.add_argument("html", type=Path, nargs="?", metavar="HTML", help="default: NAME.html")
+    export = add("export", _export, "write a result, or a slice of it, as a table")
     export.add_argument("result", type=Path, metavar="RESULT", help="a .nc file")
-    export.add_argument("csv", type=Path, nargs="?", metavar="CSV", help="by default, the terminal")
+    formats = ".csv, .xlsx, .dta or .tex; by default, the terminal"
+    export.add_argument("file", type=Path, nargs="?", metavar="FILE", help=formats)
+    export.add_argument(
+        "--summary", action="store_true", help="a sample's statistics, not its draws"
+    )
     export.add_argument("--outputs", nargs="+", default=[], metavar="NAME", help="the columns")
     export.add_argument(
         "--at",
@@ -73,33 +88,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _existing(config: str) -> Path:
-    if config == _CONFIG and not os.path.exists(config):
-        raise ConfigError(f"there is no {config} here. `creditsweep init` writes one.")
-    return Path(config)
+def _planned(config: str | None) -> tuple[Path, "Source", "Run"]:
+    from creditsweep.pipeline.planning import plan_run
+    from creditsweep.pipeline.sources import Source, usual_config
 
-
-def _run(arguments: list[str]) -> None:
-    from creditsweep.pipeline.launch import CONFIG_VARIABLE
-
-    config = _CONFIG
-    for i, (before, argument) in enumerate(zip(["", *arguments], arguments, strict=False)):
-        looks_like_one = argument.lower().endswith((".yaml", ".yml", ".json")) or (
-            i == 0 and os.path.isfile(argument) and Path(argument).parts[0] != "results"
-        )
-        if looks_like_one and before not in _TAKE_A_FILE and not argument.startswith("-"):
-            config = argument
-            del arguments[i - (before == "--configfile") : i + 1]
-            break
-    if not any(argument.startswith("--configfile") for argument in arguments):
-        os.environ[CONFIG_VARIABLE] = str(_existing(config).absolute())
-    if not any(a.startswith(_SET_CORES) for a in arguments):
-        arguments += ["--cores", "all"]
-    snakemake = [sys.executable, "-Pm", "snakemake", *arguments]
-    os.execv(sys.executable, [*snakemake, "--snakefile", str(HOME / "Snakefile")])
+    if not (path := Path(config) if config else usual_config(Path())):
+        raise ConfigError(f"there is no {_CONFIG} here. `creditsweep init` writes one.")
+    return path, (source := Source([path])), plan_run(source)
 
 
 def _init(options: argparse.Namespace) -> None:
+    options.config = options.config or _CONFIG
     copies = {Path(options.config): HOME / "examples" / "starter.yaml"}
     if options.profiles:
         shipped = (
@@ -122,24 +121,28 @@ def _init(options: argparse.Namespace) -> None:
 
 
 def _check(options: argparse.Namespace) -> None:
-    from creditsweep.pipeline.config import Source
-    from creditsweep.pipeline.planning import plan_run
-    from creditsweep.pipeline.progress import duration
+    from creditsweep.pipeline.progress import duration, size
+    from creditsweep.pipeline.receipts import refuse_foreign
     from creditsweep.presentation.describe import aligned
+    from creditsweep.sweeps.plan import Plan
+    from creditsweep.sweeps.trial import try_one_point
 
-    run = plan_run(Source([_existing(options.config)]))
-    rows = [["Entry", "Points", "Shards", "File size", "Time on one core"]]
+    path, source, run = _planned(options.config)
+    refuse_foreign(run)
+    rows, notes = [["Entry", "Points", "Shards", "File size", "Time on one core"]], {}
     for result in run.results.values():
-        points, size = (
-            sum(getattr(p, n) for p in result.parts) for n in ("points", "result_bytes")
-        )
-        shards = sum(part.shard_count for part in result.parts)
-        seconds = result.evaluations * sum(p.points * p.seconds_per_point for p in result.parts)
-        cells = (f"{points * result.evaluations:,}", f"{shards:,}", _size(size), duration(seconds))
-        rows.append([result.name, *cells])
-    print(f"{options.config} is valid.", *aligned(rows, 100) if run.results else (), sep="\n")
+        parts, times = result.parts, result.evaluations
+        points, shards = times * sum(p.points for p in parts), sum(p.shard_count for p in parts)
+        seconds = times * sum(part.points * part.seconds_per_point for part in parts)
+        space = size(sum(part.result_bytes for part in parts))
+        rows.append([result.name, f"{points:,}", f"{shards:,}", space, duration(seconds)])
+        for plan in (Plan.from_dict(run.orders[part.folder]["plan"]) for part in parts):
+            with source.blamed(), under(result.section, result.name):
+                said = (*plan.model.notes, *try_one_point(plan))
+            notes |= {text: f"{result.name}: {text}" for text in said if text not in notes}
+    print(f"{path} is valid.", *aligned(rows, 100) if run.results else (), sep="\n")
     print("Times are rough, and leave out compiling and figures. Shards take the space once more.")
-    for note in run.notes:
+    for note in (*notes.values(), *run.notes):
         print(f"Note: {note}")
 
 
@@ -160,8 +163,23 @@ def _describe(options: argparse.Namespace) -> None:
         print("`creditsweep describe MODEL` lists a model's parameters, outputs and statuses.")
 
 
+def _explore(options: argparse.Namespace) -> None:
+    from creditsweep.pipeline.protection import refuse_to_replace
+    from creditsweep.presentation.pages import explore
+    from creditsweep.storage.stored import open_result
+
+    file = options.html or Path(f"{options.result.stem}.html")
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise ConfigError(f"'{file}' would be a web page. Name a .html file.")
+    refuse_to_replace(file, options.result)
+    with open_result(options.result) as result, _about(options.result):
+        explore(result).save(file)
+    print(f"Open {file}")
+
+
 def _export(options: argparse.Namespace) -> None:
-    from creditsweep.presentation import export
+    from creditsweep.pipeline.protection import refuse_to_replace
+    from creditsweep.presentation.export import export
     from creditsweep.storage.stored import open_result
 
     at: dict[str, list[str]] = {}
@@ -170,28 +188,28 @@ def _export(options: argparse.Namespace) -> None:
         if not equals:
             raise ConfigError(f"expected DIMENSION=LABEL, but found '{setting}'.", "--at")
         at.setdefault(dim, []).append(label)
-    if options.csv and options.csv.suffix.lower() == ".nc":
-        raise ConfigError(f"'{options.csv}' would be replaced by a table. Name a .csv file.")
-    with open_result(options.result) as result:
-        try:
-            export.export(result, options.csv, options.outputs, at)
-        except ConfigError as error:
-            error.place = str(options.result)
-            raise
+    if options.file:
+        refuse_to_replace(options.file, options.result)
+    with open_result(options.result) as result, _about(options.result):
+        export(result, options.file, options.outputs, at, options.summary)
+
+
+@contextmanager
+def _about(result: Path) -> Iterator[None]:
+    try:
+        yield
+    except ConfigError as error:
+        error.place = str(result)
+        raise
 
 
 def _clean(options: argparse.Namespace) -> None:
-    from creditsweep.pipeline.cleaning import delete, unused
-    from creditsweep.pipeline.config import Source
-    from creditsweep.pipeline.planning import plan_run
+    from creditsweep.pipeline.cleaning import delete, refuse_if_running, unused
+    from creditsweep.pipeline.progress import size
 
-    files = unused(plan_run(Source([_existing(options.config)])))
-    amount = f"{len(files):,} working files ({_size(sum(f.stat().st_size for f in files))})"
+    files = unused(_planned(options.config)[2])
+    amount = f"{len(files):,} working files ({size(sum(f.stat().st_size for f in files))})"
     if not options.dry_run:
+        refuse_if_running()
         delete(files)
     print(f"{'Would delete' if options.dry_run else 'Deleted'} {amount}. Results and figures stay.")
-
-
-def _size(count: int) -> str:
-    unit = max(1, min(4, (len(str(count)) - 1) // 3))
-    return f"{count / 1000**unit:,.1f} {' kMGT'[unit]}B"

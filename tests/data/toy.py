@@ -13,34 +13,36 @@ from pathlib import Path
 from toy_shared import scale
 
 import creditsweep as cs
-from creditsweep.storage.shards import Shard
+from creditsweep.own.observing import unobserved
+from creditsweep.storage.arrays import Arrays
 
 HERE = Path(__file__).parent
 STEP = sys.argv[1] if sys.argv[0].endswith("pipeline/__main__.py") else None
 
 
 def cue(name):
-    return (HERE / name).read_text() if (HERE / name).exists() else None
+    with unobserved():
+        return (HERE / name).read_text() if (HERE / name).exists() else None
 
 
 def wait_while(name):
     variables = ("SLURM_JOB_ID", "HDF5_USE_FILE_LOCKING", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
     (HERE / "holding").write_text(" ".join(os.environ.get(name, "-") for name in variables))
     (HERE / "holding").replace(HERE / "held")
-    while (HERE / name).exists():
+    while cue(name) is not None:
         time.sleep(0.05)
 
 
-def read_until_held(shard, name, block, read=Shard.read):
+def put_until_held(arrays, name, block, values, put=Arrays.put):
     if block.start:
         wait_while("hold_collect")
-    return read(shard, name, block)
+    put(arrays, name, block, values)
 
 
 if STEP == "collect" and cue("hold_collect") is not None:
-    Shard.read = read_until_held
+    Arrays.put = put_until_held
 if STEP and cue("full") == STEP:
-    resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (180, 180))
 
 
 def solve(x, y, count, flip):

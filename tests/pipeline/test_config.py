@@ -1,8 +1,8 @@
 import pytest
 
 from creditsweep import ConfigError
-from creditsweep.pipeline.config import Source
 from creditsweep.pipeline.planning import plan_run
+from creditsweep.pipeline.sources import Source
 from project import ROOT, toy
 
 

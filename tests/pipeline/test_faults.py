@@ -37,7 +37,7 @@ def test_kill_during_solve_and_then_during_collect(project, undisturbed):
     project.run("--unlock")
 
     (project / "hold_collect").unlink()
-    project.run()
+    project.solve()
     assert project.solved() == []
     assert project.read("a") == undisturbed
     assert list(project.folder.rglob("*.partial"))
@@ -46,37 +46,37 @@ def test_kill_during_solve_and_then_during_collect(project, undisturbed):
 
 
 def test_damaged_shards_are_solved_again(project, undisturbed):
-    project.run()
+    project.solve()
     project.solved()
     cut, _, flipped, zeroed = project.shards()
     cut.write_bytes(cut.read_bytes()[:20])
     flipped.write_bytes(b"\x01" + flipped.read_bytes()[1:])
     zeroed.write_bytes(bytes(zeroed.stat().st_size))
-    assert "is damaged" in project.run()
+    assert "is damaged" in project.solve()
     assert project.solved() == points(1, 3, 4)
     assert project.read("a") == undisturbed
 
 
 def test_failed_writes_keep_the_last_good_result(project, undisturbed):
     project.configure(sweeps={"a": toy([1, 2, 3])})
-    project.run()
+    project.solve()
     project.solved()
     before = project.read("a")
     project.configure(sweeps=SWEEPS)
     for step in ("solve", "collect"):
         (project / "full").write_text(step)
-        assert "Check the disk's free space" in project.run(ok=False)
+        assert "Check the disk's free space" in project.solve(ok=False)
         assert project.read("a") == before
         assert not list(project.folder.rglob("*.partial"))
     (project / "full").unlink()
-    project.run()
+    project.solve()
     assert project.solved() == points(4)
     assert project.read("a") == undisturbed
 
 
 def test_a_rerun_without_metadata_while_the_old_result_is_open(project, undisturbed):
     project.configure(sweeps={"a": toy([1, 2])})
-    project.run()
+    project.solve()
     project.solved()
     reads = (
         "import netCDF4; file = netCDF4.Dataset('results/a.nc'); print(flush=True);"

@@ -9,8 +9,9 @@ import pytest
 import xarray as xr
 
 import creditsweep
-from project import ROOT, SNAKEMAKE, Project, points, rules_in, toy
+from project import ROOT, SNAKEMAKE, Project, points, toy
 
+SOLVING = ("plan", "solve", "collect")
 LIQUIDITY = {
     "model": "liquidity_regulation",
     "grid": {
@@ -31,8 +32,8 @@ def test_cores_shards_and_python_give_the_same_bits(project, tmp_path):
     other = Project(tmp_path / "other")
     project.configure(sweeps=entries)
     other.configure(sweeps={**entries, "liquidity": {**LIQUIDITY, "shard_size": 487}})
-    output = project.run(cores=1)
-    other.run(cores=2)
+    output = project.solve(cores=1)
+    other.solve(cores=2)
     assert len(other.shards()) == len(project.shards()) + 1
     for name, entry in entries.items():
         assert project.read(name) == other.read(name)
@@ -68,19 +69,21 @@ def test_an_edit_reruns_what_it_touches_and_no_more(project):
     sweeps["a"]["figures"]["formats"] = "svg"
     sweeps["b"] = toy([6])
     project.configure(sweeps=sweeps)
-    assert rules_in(project.run()) == {"draw_a", "plan", "solve", "collect", "publish_b"}
+    project.run()
+    assert project.rules() == {"draw_a", *SOLVING, "publish_b", "draw_b", "write_index"}
     assert project.solved() == points(6)
     assert {path.suffix for path in project.folder.glob("results/figures/a/[a-z]*")} == {".svg"}
 
     project.configure(sweeps={"a": toy([1, 2]), "b": toy([5])})
-    assert rules_in(project.run()) == {"collect", "publish_b"}
+    project.solve()
+    assert project.rules() == {"collect", "publish_b", "datasets"}
     assert project.load("b").x == 5
 
     shutil.rmtree(project / "results/.work")
-    assert "Nothing to be done" in project.run()
+    assert "Nothing to be done" in project.solve()
 
     (project / "toy_shared.py").write_text("def scale():\n    return 4.0\n")
-    project.run()
+    project.solve()
     assert project.solved() == points(1, 2, 5)
     assert project.load("b")["product"].sel(x=5, y=0.1) == 2
 
@@ -90,7 +93,7 @@ def test_a_grown_sweep_solves_only_its_new_points(project, tmp_path):
     (project / "cases.csv").write_text(table)
     cases = {"model": "toy.py", "cases": "cases.csv"}
     project.configure(sweeps={"grid": toy([1, 3], shard_size=3), "table": cases})
-    project.run()
+    project.solve()
     project.solved()
 
     fresh = Project(tmp_path / "fresh")
@@ -98,7 +101,7 @@ def test_a_grown_sweep_solves_only_its_new_points(project, tmp_path):
     for each in (project, fresh):
         (each / "cases.csv").write_text(table.replace("first", "new,9,0.1\nfirst"))
         each.configure(sweeps={"grid": grown, "table": cases})
-        each.run()
+        each.solve()
     assert project.solved() == [*points(2, 4), (9, 0.1)]
     assert [project.read(name) == fresh.read(name) for name in ("grid", "table")] == [True, True]
 
@@ -108,7 +111,8 @@ def test_a_grown_sweep_solves_only_its_new_points(project, tmp_path):
     assert len(project.shards()) == 2
     (project / "results/grid.nc").unlink()
     project.folder = project.folder.rename(tmp_path / "moved")
-    assert rules_in(project.run()) == {"collect", "publish_grid"}
+    project.solve()
+    assert project.rules() == {"collect", "publish_grid", "datasets"}
     assert project.read("grid") == fresh.read("grid")
 
 
@@ -212,10 +216,10 @@ def test_the_report_has_captions_counts_and_the_scorecard(analysed):
     project, _ = analysed
     assert "(ERROR" not in project.run("--report", "report.html")
     page = (project / "report.html").read_text()
-    for text in ("Each quantity in each case", "36 ok, 12 negative", "Scorecard: 1 match, 1 miss"):
+    for text in ("Each quantity in each case", "36 ok, 12 negative", "1 match, 1 miss"):
         assert text in page
     assert "<td>&lt;b&gt;it is negative" in page
-    assert "<td>&lt;i class=x&gt;" in page
+    assert "<small>&lt;i class=x&gt;" in page
 
 
 def test_the_example_of_a_users_model_runs(project):

@@ -10,8 +10,9 @@ from creditsweep.analysis.in_memory import solve_plan
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve
-from creditsweep.storage import collect
-from creditsweep.storage.reuse import Earlier, solve_shard
+from creditsweep.storage import arrays, collect, reuse
+from creditsweep.storage.reuse import Earlier, solve_into
+from creditsweep.storage.shards import Shard
 from creditsweep.sweeps.design import slabs
 from project import DATA
 
@@ -55,13 +56,21 @@ def test_any_shards_of_any_design_collect_to_the_right_cells(tmp_path, monkeypat
         plan, folder = random_plan(rng), tmp_path / str(trial)
         cuts = sorted({0, plan.points, *rng.integers(0, plan.points, 3).tolist()})
         shards = [folder / f"{start}-{stop}.shard" for start, stop in itertools.pairwise(cuts)]
-        solved = sum(solve_shard(plan, shard, 2, earlier) for shard in shards)
+        monkeypatch.setattr(arrays, "_PIECE_BYTES", int(rng.integers(1, 200)))
+        monkeypatch.setattr(reuse, "_COPY_BYTES", int(rng.integers(1, 5000)))
+        solved, files = 0, [Shard(shard, plan.problem) for shard in shards]
+        for file in files:
+            with file.writing() as target:
+                solved += solve_into(target, plan, 2, earlier)
         assert solved == sum(point not in known for point in every_point(plan))
         reused += plan.points - solved
-        earlier, known = [Earlier(plan, shards)], set(every_point(plan))
+        earlier, known = [*earlier[-2:], Earlier(plan, files)], set()
+        known.update(*(every_point(source.plan) for source in earlier))
 
-        monkeypatch.setattr(collect, "_CHUNK_BYTES", int(rng.integers(1, 200)))
-        counts = collect.collect(plan, shards, folder / "result.nc", repair=None)
+        collect.create(plan, folder / "result.nc")
+        with collect.result_arrays(plan, folder / "result.nc", "r+b") as target:
+            collect.copy_shards(target, shards, repair=None)
+            counts = collect.count_statuses(target)
         result = xr.load_dataset(folder / "result.nc")
         xr.testing.assert_identical(result, solve_plan(plan, threads=1))
         x, y, count, flip = (result.get(name, plan.fixed.get(name)) for name in VALUES)

@@ -6,14 +6,14 @@ rule analyse:
     input:
         lambda wildcards: [RUN.collected(part) for part in entry(wildcards).parts],
     output:
-        f"{WORK}/entries/{{slug}}/analysed.{{key}}.nc",
+        f"{STAGED}/{{slug}}/analysed.{{key}}.nc",
     log:
         "results/logs/{slug}/analyse.{key}.log",
     benchmark:
         "results/benchmarks/{slug}/analyse.{key}.tsv"
     resources:
-        mem_mb=memory_for(analysing),
-        runtime=time_for(analysing),
+        mem_mb=memory_for("analyse"),
+        runtime=time_for("analyse"),
     params:
         step="analyse",
         name=entry_name,
@@ -25,19 +25,19 @@ rule analyse:
 
 rule calibrate:
     input:
-        plan=ancient(lambda wildcards: f"{entry(wildcards).parts[0].folder}/plan.json"),
+        plan=ancient(lambda wildcards: entry(wildcards).parts[0].plan),
         compiled=ancient(lambda wildcards: entry(wildcards).parts[0].compiled),
     output:
-        f"{WORK}/entries/{{slug}}/calibrated.{{key}}.nc",
+        f"{STAGED}/{{slug}}/calibrated.{{key}}.nc",
     log:
         "results/logs/{slug}/calibrate.{key}.log",
     benchmark:
         "results/benchmarks/{slug}/calibrate.{key}.tsv"
     priority: 1
-    threads: threads_for(calibrating)
+    threads: threads_for("calibrate")
     resources:
-        mem_mb=memory_for(calibrating),
-        runtime=time_for(calibrating),
+        mem_mb=memory_for("calibrate"),
+        runtime=time_for("calibrate"),
     params:
         step="calibrate",
         name=entry_name,
@@ -58,8 +58,8 @@ rule score:
         "results/benchmarks/{slug}/score.{key}.tsv"
     priority: 1
     resources:
-        mem_mb=memory_for(replicating),
-        runtime=time_for(replicating),
+        mem_mb=memory_for("score"),
+        runtime=time_for("score"),
     params:
         step="score",
     message:
@@ -70,10 +70,9 @@ rule score:
 
 rule write_scorecard:
     input:
-        [paper.scores for paper in RUN.papers.values() if paper.scores_key],
-        if_stale(SCORECARD, RUN.scorecard),
+        RUN.scores,
     output:
-        RUN.scorecard,
+        RUN.scored,
         report(SCORECARD, caption="../report/scorecard.rst", category="Replication"),
     log:
         "results/logs/scorecard.log",

@@ -1,26 +1,20 @@
 # The run that the config asks for, and the lookups that the rules share.
 
+import shlex
 import sys
 
-from creditsweep.pipeline.launch import finish, open_run
-from creditsweep.pipeline.run import SCORECARD, WORK, Load, if_stale
-from creditsweep.pipeline.summary import overview
+from creditsweep.pipeline.launch import open_run
+from creditsweep.pipeline.run import INDEX, SCORECARD, STAGED, WORK
 
-RUN = open_run(workflow)
-PYTHON = sys.executable
+RUN = open_run(workflow, config)
 DATASETS = [result.dataset for result in RUN.results.values()]
 PART = f"{WORK}/entries/{{slug}}/{{key}}"
+CAPTION = str(workflow.current_basedir.join("../report/figure.rst"))
 
 # A job's command names only its step and its output. All else comes from the frozen run.
 # With -P, a user's statistics.py in the working folder cannot hide the library of that name.
-STEP = (
-    "{PYTHON:q} -Pm creditsweep.pipeline {params.step} {output[0]} {threads} 2>&1 | tee {log} >&2"
-)
-
-if any(argument.startswith("--report") for argument in sys.argv):
-    from creditsweep.analysis.replication import RULE
-
-    config["overview"] = {**overview(RUN), "rule": RULE}
+PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+STEP = PYTHON + " -Pm creditsweep.pipeline {params.step} {output[0]} {threads} > {log} 2>&1"
 
 
 envvars:
@@ -52,50 +46,26 @@ def calibrations(wildcards):
     return [ancient(path) for result in used for path in (result.dataset, result.published)]
 
 
-def solving(wildcards):
-    return part(wildcards).solving(int(wildcards.stop) - int(wildcards.start))
+def threads_for(step):
+    return lambda wildcards: RUN.load(step, wildcards).threads
 
 
-def collecting(wildcards):
-    return part(wildcards).collecting
+def memory_for(step):
+    return lambda wildcards, threads, attempt: RUN.load(step, wildcards).mem_mb(threads, attempt)
 
 
-def calibrating(wildcards):
-    return entry(wildcards).parts[0].solving(entry(wildcards).evaluations)
+def time_for(step):
+    return lambda wildcards, threads, attempt: RUN.load(step, wildcards).runtime(threads, attempt)
 
 
-def analysing(wildcards):
-    size = sum(part.result_bytes + 1000 * part.points for part in entry(wildcards).parts)
-    return Load(60 + size / 1e6, megabytes=600 + size / 5e5)
-
-
-def compiling(wildcards):
-    return Load(120, megabytes=1500)
-
-
-def replicating(wildcards):
-    return Load(120, megabytes=1500)
-
-
-def threads_for(load):
-    return lambda wildcards: load(wildcards).threads
-
-
-def memory_for(load):
-    return lambda wildcards, threads, attempt: load(wildcards).mem_mb(threads, attempt)
-
-
-def time_for(load):
-    return lambda wildcards, threads, attempt: load(wildcards).runtime(threads, attempt)
-
-
-def gallery(owner, category):
-    """A folder of figures, each of which goes into the report."""
-    formats = owner.figures["formats"]
+def previews(owner, category):
+    """The receipt of some figures. It has a preview of each, which goes into the report."""
+    if not owner.figures["formats"]:
+        return directory(owner.shown)
     return report(
-        directory(owner.gallery),
-        patterns=["{figure}." + ("png" if "png" in formats else formats[0])],
-        caption=str(workflow.basedir) + "/workflow/report/figure.rst",
+        directory(owner.shown),
+        patterns=["{figure}.png"],
+        caption=CAPTION,
         category=category,
         subcategory=owner.name,
         labels={"figure": "{figure}"},

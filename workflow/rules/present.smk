@@ -1,6 +1,7 @@
-# Figures. The receipt, which is the first output, has a hash of their settings and code.
+# Figures and pages. The receipt, which is the first output, has a hash of their settings and code.
+# A folder of figures is no output, since Snakemake would delete the user's own files with it.
 
-for result in (result for result in RUN.results.values() if result.figures):
+for result in RUN.results.values():
 
     rule:
         name:
@@ -8,19 +9,17 @@ for result in (result for result in RUN.results.values() if result.figures):
         input:
             result.dataset,
             result.published,
-            if_stale(result.gallery, result.drawn),
         output:
-            result.drawn,
-            gallery(result, result.section.capitalize()),
+            previews(result, result.section.capitalize()),
+            result.page,
         log:
             f"results/logs/{result.slug}/draw.log",
-        benchmark:
-            f"results/benchmarks/{result.slug}/draw.tsv"
         localrule: True
         params:
-            step="draw",
+            step="present",
+            name=result.name,
         message:
-            "Drawing {output[1]}"
+            "Drawing {params.name}"
         shell:
             STEP
 
@@ -32,20 +31,36 @@ for paper in (paper for paper in RUN.papers.values() if paper.figures):
             f"paper_{paper.slug}"
         input:
             ancient(paper.compiled),
-            if_stale(paper.gallery, paper.drawn),
         output:
-            paper.drawn,
-            gallery(paper, "The papers' figures"),
+            previews(paper, "The papers' figures"),
         log:
             f"results/logs/{paper.slug}/paper.log",
         benchmark:
             f"results/benchmarks/{paper.slug}/paper.tsv"
         resources:
-            mem_mb=memory_for(replicating),
-            runtime=time_for(replicating),
+            mem_mb=memory_for("draw_paper"),
+            runtime=time_for("draw_paper"),
         params:
             step="draw_paper",
+            name=paper.name,
         message:
-            "Drawing {output[1]}"
+            "Drawing the paper's figures of {params.name}"
         shell:
             STEP
+
+
+rule write_index:
+    input:
+        RUN.listed,
+    output:
+        RUN.indexed,
+        INDEX,
+    log:
+        "results/logs/index.log",
+    localrule: True
+    params:
+        step="write_index",
+    message:
+        "Writing {output[1]}"
+    shell:
+        STEP

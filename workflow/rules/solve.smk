@@ -28,8 +28,8 @@ rule compile:
         "results/benchmarks/{slug}/compile.{key}.tsv"
     priority: 2
     resources:
-        mem_mb=memory_for(compiling),
-        runtime=time_for(compiling),
+        mem_mb=memory_for("compile"),
+        runtime=time_for("compile"),
     params:
         step="compile",
     message:
@@ -49,10 +49,10 @@ rule solve:
     benchmark:
         "results/benchmarks/{slug}/{key}/solve.{start}-{stop}.tsv"
     priority: 1
-    threads: threads_for(solving)
+    threads: threads_for("solve")
     resources:
-        mem_mb=memory_for(solving),
-        runtime=time_for(solving),
+        mem_mb=memory_for("solve"),
+        runtime=time_for("solve"),
     params:
         step="solve",
         name=entry_name,
@@ -62,24 +62,26 @@ rule solve:
         STEP
 
 
+# A large result of one job has no shards, and is solved here.
 rule collect:
     input:
         plan=ancient(f"{PART}/plan.json"),
-        shards=lambda wildcards: part(wildcards).shards,
+        shards=lambda wildcards: part(wildcards).shards or ancient(part(wildcards).compiled),
     output:
-        f"{PART}/collected.{RUN.writer}.nc",
+        f"{STAGED}/{{slug}}/{{key}}/collected.{RUN.writer}.nc",
     log:
         "results/logs/{slug}/{key}/collect.log",
     benchmark:
         "results/benchmarks/{slug}/{key}/collect.tsv"
+    threads: threads_for("collect")
     resources:
-        mem_mb=memory_for(collecting),
-        runtime=time_for(collecting),
+        mem_mb=memory_for("collect"),
+        runtime=time_for("collect"),
     params:
         step="collect",
         name=entry_name,
     message:
-        "Collecting {params.name}"
+        "Writing the points of {params.name}"
     shell:
         STEP
 
@@ -92,7 +94,6 @@ for result in RUN.results.values():
             f"publish_{result.slug}"
         input:
             RUN.finished(result),
-            if_stale(result.dataset, result.published),
         output:
             result.published,
             result.dataset,

@@ -1,10 +1,12 @@
 """Writes that either finish or leave the old file as it was."""
 
+import json
 import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 
 @contextmanager
@@ -21,6 +23,19 @@ def replacing(path: Path) -> Iterator[Path]:
         os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def write_json(path: Path | str, data: object) -> None:
+    """Replace a file with JSON."""
+    write_text(Path(path), json.dumps(data))
+
+
+def read_json(path: Path | str) -> Any:
+    """What `write_json` wrote, or None if the file is missing or damaged."""
+    try:
+        return json.loads(Path(path).read_bytes())
+    except (OSError, ValueError):
+        return None
 
 
 def write_text(path: Path, text: str) -> None:

@@ -64,7 +64,7 @@ def _find(folder: Path, parts: list[str]) -> Path | None:
 @cache
 def _imports(file: Path, content: bytes) -> list[Path]:
     found: list[Path | None] = []
-    for node in _statements(content):
+    for node in _statements(content) if file.suffix == ".py" else ():
         if isinstance(node, ast.Import):
             found += [_resolve(file, alias.name, 0) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

@@ -1,18 +1,15 @@
-"""The keys of a config file, and reading it with what overrides it."""
+"""The keys of a config file."""
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from creditsweep.analysis import calibration, comparison, policy, sensitivity, sweep
-from creditsweep.base.errors import ConfigError, Key, quoted
+from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore, Shape
-from creditsweep.inputs.yaml_reader import Document, parse_yaml, read_yaml
 from creditsweep.presentation.figures.settings import Choices, Style
 
 _NAME_BYTES = 150
@@ -81,54 +78,6 @@ class Config(Shape):
                     )
                 seen[folded] = f"{section}.{name}"
                 yield section, name, entry
-
-
-class Source:
-    """Config files, each laid over the one before, and then `key=value` settings."""
-
-    def __init__(self, paths: Sequence[Path], settings: Sequence[str] = ()) -> None:
-        self._documents = [*map(read_yaml, paths), *map(_setting, settings)]
-        self._folders = [path.absolute().parent for path in paths] + [Path.cwd()] * len(settings)
-        self.content: Any = {}
-        for document in self._documents:
-            if not isinstance(document.content, Mapping):
-                problem = "expected keys such as 'sweeps:'. `creditsweep init` writes an example."
-                raise ConfigError(problem, place=document.source)
-            self.content = _laid_over(self.content, document.content)
-
-    def folder(self, *key: str) -> Path:
-        """Where an entry's relative paths start: beside the first file that has the entry."""
-        has = [key in document.lines for document in self._documents]
-        return self._folders[has.index(True) if any(has) else 0]
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Give any `ConfigError` raised inside the file and the line of its key."""
-        try:
-            yield
-        except ConfigError as error:
-            error.place = error.place or self._place(error.key)
-            raise
-
-    def _place(self, key: Key) -> str:
-        def depth(document: Document) -> int:
-            return max((len(k) for k in document.lines if key[: len(k)] == k), default=0)
-
-        document = max(reversed(self._documents), key=depth)
-        return document.source if document.source == "--config" else document.place(key)
-
-
-def _setting(text: str) -> Document:
-    key, _, value = text.partition("=")
-    return parse_yaml(f"{key.strip()}: {value}", "--config")
-
-
-def _laid_over(under: Any, over: Any) -> Any:
-    """Mappings are merged, anything else is replaced, and nothing removes what was there."""
-    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
-        return over
-    merged = {**under, **{key: _laid_over(under.get(key), value) for key, value in over.items()}}
-    return {k: value for k, value in merged.items() if value is not None or k not in under}
 
 
 def _name_problem(name: str) -> str | None:

@@ -1,52 +1,86 @@
-"""What the Snakefile calls at the start and the end of a run."""
+"""What the Snakefile calls to get its run, however Snakemake was started."""
 
+import inspect
 import os
-import sys
-import threading
+from collections.abc import Mapping
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from creditsweep.base.errors import ConfigError
-from creditsweep.models import NAMES
 from creditsweep.pipeline.run import VARIABLE, Run
-from creditsweep.pipeline.summary import summary
+from creditsweep.pipeline.session import Session, plainly
 
-CONFIG_VARIABLE = (
-    "CREDITSWEEP_CONFIG"  # how `creditsweep run` names a file that Snakemake may choke on
-)
+if TYPE_CHECKING:
+    from creditsweep.pipeline.sources import Setting, Source
+
+# The files and settings of `creditsweep run`, which spares Snakemake from reading them first.
+GIVEN: "ContextVar[tuple[list[Path], list[Setting]]]" = ContextVar("GIVEN")
 
 
-def open_run(workflow: Any) -> Run:
+def open_run(workflow: Any, config: Mapping[str, Any]) -> Run:
     """The checked config in the main process, and its frozen copy in a cluster job."""
-    try:
-        return _plan(workflow) if workflow.is_main_process else Run.frozen()
-    except ConfigError as error:
-        sys.exit(f"creditsweep: {error}")
+    with plainly():
+        if not workflow.is_main_process:
+            return Run.frozen()
+        is_guest = not workflow.modifier.is_main_snakefile()
+        if is_guest and workflow.modifier.modify_path("results/", "output") != "results/":
+            raise ConfigError("as a module, it writes to results/. Remove the module's prefix.")
+        # A module's Snakefile is read again for each `use rule`.
+        name, session = workflow.modifier.namespace, getattr(workflow, "creditsweep", None)
+        if session is None:
+            from creditsweep.pipeline.planning import plan_run
+
+            run = plan_run(_guest_source(config) if is_guest else _source(workflow))
+            os.environ[VARIABLE] = run.path
+            session = workflow.creditsweep = Session(workflow, run, is_guest)
+            session.name = name
+        elif session.name != name:
+            raise ConfigError("a workflow can have it as one module only. Join the two configs.")
+        return session.run
 
 
-def _plan(workflow: Any) -> Run:
-    from creditsweep.pipeline.config import Source
-    from creditsweep.pipeline.planning import plan_run
+def _guest_source(config: Mapping[str, Any]) -> "Source":
+    from creditsweep.pipeline.sources import Source, usual_config
 
-    settings = workflow.config_settings
-    here, shipped = Path("config.yaml"), Path(str(workflow.basedir)) / "config.yaml"
-    default = os.environ.get(CONFIG_VARIABLE) or (here if here.exists() else shipped)
-    source = Source(settings.configfiles or [Path(default)], settings.config_args or ())
-    # Hashing every model takes a while, so the default scorecard is planned only on demand.
-    wanted = any("replicat" in argument or "--report" in argument for argument in sys.argv[1:])
-    run = plan_run(source, NAMES if wanted else ())
-    # Snakemake would hand these to every cluster job, which fails if one is half edited by then.
-    settings.configfiles, settings.config_args = [], []
-    os.environ[VARIABLE] = run.path
-    for note in run.notes:
-        print(f"Note: {note}", file=sys.stderr)
-    return run
+    if own := {key: value for key, value in config.items() if key != "pathvars"}:
+        return Source([], [own])
+    if not (found := usual_config(Path())):
+        raise ConfigError("the module has no config. Give it one with `config:`.")
+    return Source([found])
 
 
-def finish(run: Run) -> None:
-    """Print the summary of a run that succeeded."""
-    print(summary(run), file=sys.stderr)
-    # Snakemake's scheduler leaves timers running, which would hold up the exit for a second.
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer):
-            thread.cancel()
+def _source(workflow: Any) -> "Source":
+    """The user's config. The shipped one runs only where they have none."""
+    from snakemake.common import dict_to_key_value_args
+
+    from creditsweep.pipeline.sources import Source, stand_alone, usual_config
+
+    given = workflow.config_settings
+    made = dict_to_key_value_args(given.config, repr_obj=True)
+    from_python = bool(given.config) and list(given.config_args) == made
+    asked = (given.configfiles, [given.config] if from_python else list(given.config_args or ()))
+    files, settings = GIVEN.get(asked)
+    if files:
+        return Source(files, settings)
+    folders = [Path(), *_first_folder()]
+    shipped, found = Path(str(workflow.basedir), "config.yaml"), usual_config(*folders)
+    is_theirs = found is not None and not found.samefile(shipped)
+    in_the_clone = os.path.samefile(os.curdir, shipped.parent) and not from_python
+    if not (is_theirs or in_the_clone) and stand_alone(settings):
+        return Source([], settings)
+    if not found:
+        patterns = ("*.yaml", "*.yml", "config/*.yaml", "config/*.yml")
+        for other in (path for folder in folders for p in patterns for path in folder.glob(p)):
+            raise ConfigError(f"there is no config.yaml here. To run {other}, add --configfile.")
+    return Source([found or shipped], settings)
+
+
+def _first_folder() -> list[Path]:
+    """Where Snakemake was started, if it has left for a `--directory`. Only its caller knows."""
+    frame = inspect.currentframe()
+    while frame := frame.f_back if frame else None:
+        handler = getattr(frame.f_locals.get("self"), "_workdir_handler", None)
+        if folder := getattr(handler, "olddir", None):
+            return [folder]
+    return []

@@ -1,23 +1,43 @@
 """From a config to a run. This checks everything, and solves nothing."""
 
 import math
+import os
 import re
+import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from creditsweep.analysis import calibration, comparison, policy, replication, sensitivity, sweep
+from creditsweep.analysis import (
+    calibration,
+    comparison,
+    diagnostics,
+    policy,
+    replication,
+    sensitivity,
+    sweep,
+)
 from creditsweep.analysis.study import Study
 from creditsweep.base import limits
 from creditsweep.base.errors import ConfigError, under
-from creditsweep.base.source import digest
+from creditsweep.base.source import PACKAGE, digest, source_hash
 from creditsweep.entries.context import Context
 from creditsweep.models import NAMES
-from creditsweep.pipeline.config import Config, Source
-from creditsweep.pipeline.run import RECEIPTS, WORK, Paper, Part, Result, Run
+from creditsweep.pipeline import presenting
+from creditsweep.pipeline.config import Config
+from creditsweep.pipeline.progress import size
+from creditsweep.pipeline.run import WORK, Paper, Part, Result, Run
+from creditsweep.pipeline.sources import Source
 from creditsweep.presentation.figures.settings import Choices, Style, check_choices
 from creditsweep.sweeps.plan import Plan, library_versions
-from creditsweep.sweeps.registry import cache_mark, load_model, locate, model_hash, modules_hash
+from creditsweep.sweeps.registry import (
+    cache_mark,
+    load_model,
+    locate,
+    model_files,
+    model_hash,
+    modules_hash,
+)
 
 ANALYSES = {
     "sweeps": sweep,
@@ -30,13 +50,10 @@ _SHARD_BYTES = 2 * 10**9
 _MANY_SHARDS = 1000
 
 
-def plan_run(source: Source, scored: Sequence[str] = NAMES) -> Run:
-    """The run that a config asks for, or a `ConfigError` that names the file and the key.
-
-    `scored` are the models in the scorecard if the config lists none.
-    """
+def plan_run(source: Source) -> Run:
+    """The run that a config asks for, or a `ConfigError` that names the file and the key."""
     with source.blamed():
-        return _Planner(source, Config.parse(source.content)).run(scored)
+        return _Planner(source, Config.parse(source.content)).run()
 
 
 def study_of(section: str, entry: Any, context: Context) -> Study:
@@ -61,25 +78,47 @@ class _Planner:
         self.notes: list[str] = []
         # Until a calibration has run, its starting point stands in for its estimates.
         self.stand_ins: dict[str, Any] = {}
-        self.writer = modules_hash("creditsweep.storage.collect")
+        self.inputs = set(source.paths)
+        self.writer = modules_hash("creditsweep.storage.collect", diagnostics.__name__)
+        pages = (PACKAGE / "presentation" / "pages").glob("*.*")
+        self.presenter = digest(source_hash(*pages), modules_hash(presenting.__name__))
 
-    def run(self, scored: Sequence[str]) -> Run:
+    def run(self) -> Run:
         for section, name, entry in self.config.entries():
             with under(section, name):
                 self.results[_slug(name)] = self._result(section, name, entry)
-        papers = self._papers(self._listed("replicate") or scored)
+        papers = self._papers(self._listed("replicate") or NAMES)
         if not (self.results or self.config.replicate or self.config.paper_figures):
             raise ConfigError("there is nothing to compute. Add an entry under 'sweeps'.")
-        scorecard = (
-            f"{RECEIPTS}/scorecard.{digest([paper.scores_key for paper in papers.values()])}"
-        )
-        replicates = bool(self.config.replicate)
-        rest = (self.models, scorecard, replicates, self.writer, self.notes, self.orders)
-        return Run(self.results, papers, *rest)
+        self._check_space()
+        code = (self.writer, self.presenter)
+        rest = (sorted(map(str, self.inputs)), self.notes, self.orders)
+        return Run(self.results, papers, self.models, bool(self.config.replicate), *code, *rest)
+
+    def _check_space(self) -> None:
+        """Note where the results that are still to be written, and their shards, will not fit."""
+        pending = [
+            result for result in self.results.values() if not os.path.exists(result.published)
+        ]
+        parts = [part for result in pending for part in result.parts]
+        needed: dict[int, int] = {}
+        for folder, own in (("results", parts), (WORK, [part for part in parts if part.shards])):
+            place = next(path for path in (Path(folder), *Path(folder).parents) if path.exists())
+            disk = place.stat().st_dev
+            needed[disk] = needed.get(disk, 0) + sum(part.result_bytes for part in own)
+            if needed[disk] > (free := shutil.disk_usage(place).free):
+                self.notes.append(
+                    f"The run needs {size(needed[disk])} of disk space, but {folder} has "
+                    f"{size(free)} free. Free some space, or ask for fewer points or 'outputs'."
+                )
+                return
 
     def _result(self, section: str, name: str, entry: Any) -> Result:
-        folder = self.source.folder(section, name)
-        context = Context(folder, lambda note: self.notes.append(f"{name}: {note}"), self.stand_ins)
+        def note(text: str) -> None:
+            self.notes.append(f"{name}: {text}")
+
+        folder = self.source.folder
+        context = Context(folder, note, self.stand_ins, self.inputs.add)
         study, parts = study_of(section, entry, context), []
         members = list(entry.models.values()) if section == "comparisons" else [entry]
         for index, (plan, member) in enumerate(zip(study.plans, members, strict=True)):
@@ -97,12 +136,13 @@ class _Planner:
         reference = None if section == "comparisons" else study.plans[0].reference
         with under("figures"):
             figures = self._figures(entry.figures, key, reference, study.plans[0])
-        return Result(name, _slug(name), section, key, reference, parts, {**study.options}, figures)
+        what = (section, key, reference, parts, {**study.options}, figures)
+        return Result(name, _slug(name), *what, self.source.origin(section, name))
 
     def _part(self, name: str, plan: Plan, starts: list[str], entry: Any) -> Part:
         calibrations = [_slug(start) for start in starts]
         key = digest(plan.key, [self.results[slug].key for slug in calibrations])
-        size = getattr(entry, "shard_size", None) or self._shard_size(plan)
+        points = getattr(entry, "shard_size", None) or self._shard_size(plan)
         rows = sum(plan.sizes.get(dim, 0) for dim in ("case", "sample", *plan.grid))
         columns = 1 + len(plan.cases) + len(plan.sample.get("ranges", ()))
         cost = plan.problem.cost
@@ -112,7 +152,7 @@ class _Planner:
             calibrations,
             plan.points,
             plan.result_bytes,
-            min(size, plan.points),
+            min(points, plan.points),
             cost.seconds_per_point,
             500 + rows * columns * 1e-4,
             cost.megabytes_per_thread,
@@ -137,6 +177,7 @@ class _Planner:
         path = f"{WORK}/compiled/{_slug(load_model(reference).name)}.{key}"
         if path not in self.models:
             self.models[path] = [reference, cache_mark(reference)]
+        self.inputs |= model_files(reference)
         return path
 
     def _figures(
@@ -146,32 +187,31 @@ class _Planner:
         style |= own.model_dump(include=own.model_fields_set & style.keys())
         choices = check_choices(own, plan) if plan and isinstance(own, Choices) else {}
         if not style.pop("draw"):
-            return {}
+            style["formats"] = []
         module = load_model(reference).figures if reference else None
-        code = modules_hash("creditsweep.presentation.figures.gallery"), modules_hash(module or "")
+        code = self.presenter, modules_hash(module or "")
         return {**style, "choices": choices, "key": digest(key, style, choices, code)}
 
     def _papers(self, scored: Sequence[str]) -> dict[str, Paper]:
         drawn = self._listed("paper_figures")
         papers = {}
         for reference in dict.fromkeys([*scored, *drawn]):
-            model, source_hash = load_model(reference), model_hash(reference)
+            model, code = load_model(reference), model_hash(reference)
             scores_key, figures = None, {}
             if reference in scored:
                 with under("replicate"):
                     module = replication.check_published(model)
-                scores_key = digest(source_hash, modules_hash(module, replication.__name__))
+                scores_key = digest(code, modules_hash(module, replication.__name__))
             if reference in drawn:
                 if not model.figures:
                     problem = f"{model.name} declares no figures. Remove it from the list."
                     raise ConfigError(problem, "paper_figures")
-                figures = self._figures(Style(), source_hash, reference)
+                figures = self._figures(Style(), code, reference)
+                figures = figures if figures["formats"] else {}
             slug, compiled = _slug(model.name), self._compiled(reference)
             if slug in papers:
                 raise ConfigError(f"two models are named '{model.name}'. Rename yours.")
-            papers[slug] = Paper(
-                model.name, slug, reference, compiled, source_hash, scores_key, figures
-            )
+            papers[slug] = Paper(model.name, slug, reference, compiled, code, scores_key, figures)
         return papers
 
     def _listed(self, key: str) -> list[str]:
@@ -181,7 +221,7 @@ class _Planner:
                 for name in getattr(self.config, key)
                 for n in (NAMES if name == "all" else [name])
             ]
-            return [locate(name, self.source.folder(key)) for name in names]
+            return [locate(name, self.source.folder) for name in names]
 
 
 def _slug(name: str) -> str:

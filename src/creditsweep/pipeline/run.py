@@ -1,8 +1,8 @@
 """A run: the config once it is checked, as the jobs and the files that the rules need.
 
-It is frozen to disk when Snakemake starts, and jobs read only that copy, so an edit to the config
+It is frozen to disk before the first job, and jobs read only that copy, so an edit to the config
 cannot reach a job that is waiting in a queue. Every cluster job imports this module, so it uses
-the standard library alone.
+no numerical library.
 
 Each working file has a hash of what decides its content in its path. A file that users open
 cannot have one, so it comes with a receipt that does.
@@ -11,20 +11,22 @@ cannot have one, so it comes with a receipt that does.
 import json
 import math
 import os
-import uuid
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from creditsweep.base.atomic import write_text
+from creditsweep.base.atomic import write_json, write_text
 from creditsweep.base.errors import ConfigError
 from creditsweep.base.source import digest
 
 VARIABLE = "CREDITSWEEP_RUN"  # of the environment: the path of the frozen run
-WORK = "results/.work"
+WORK = "results/.work"  # which may be a link to another file system
+STAGED = "results/.staged"  # finished files, from where a rename puts them in place
 RECEIPTS = "results/.receipts"
 SCORECARD = "results/replication/scorecard.csv"
+INDEX = "results/index.html"
+LARGE_BYTES = 3 * 10**8  # from this size on, a result takes the place of its shards
 
 _SECONDS_PER_THREAD = 2  # less work than this does not pay for another thread
 _SLOWNESS = 4  # how much slower than the estimate a job may be
@@ -38,6 +40,7 @@ class Load:
     megabytes: float = 600
     megabytes_per_thread: float = 0
     most_threads: int = 1
+    spare_minutes: float = 5
 
     @property
     def threads(self) -> int:
@@ -50,14 +53,15 @@ class Load:
 
     def runtime(self, threads: int, attempt: int) -> int:
         """The minutes to ask for. Each retry doubles them."""
-        return math.ceil(5 + _SLOWNESS * self.seconds / threads / 60) * 2 ** (attempt - 1)
+        minutes = self.spare_minutes + _SLOWNESS * self.seconds / threads / 60
+        return math.ceil(minutes) * 2 ** (attempt - 1)
 
 
 @dataclass(frozen=True)
 class Part:
     """One plan of an entry, and its shards."""
 
-    folder: str
+    folder: str  # whose name is the plan's basis, a hyphen and its key
     compiled: str  # the file that says that its model is compiled
     calibrations: list[str]  # the slugs of the entries that it starts from
     points: int
@@ -69,15 +73,29 @@ class Part:
     threaded: bool
 
     @property
+    def plan(self) -> str:
+        """The file of its plan."""
+        return f"{self.folder}/plan.json"
+
+    @property
     def shard_count(self) -> int:
-        """The number of shards."""
+        """The number of jobs that solve it."""
         return math.ceil(self.points / self.shard_size)
 
     @property
     def shards(self) -> list[str]:
-        """The shards' files, in order."""
+        """The shards' files, in order. A large result of one job is solved straight into place."""
+        if self.shard_count == 1 and self.result_bytes > LARGE_BYTES:
+            return []
         starts = range(0, self.points, self.shard_size)
         return [f"{self.folder}/{i}-{min(i + self.shard_size, self.points)}.shard" for i in starts]
+
+    @property
+    def relatives(self) -> list[Path]:
+        """The folders of any entry, past or present, whose points it could reuse. Newest first."""
+        basis = Path(self.folder).name.partition("-")[0]
+        plans = Path(WORK).glob(f"entries/*/{basis}-*/plan.json")
+        return [plan.parent for plan in sorted(plans, key=os.path.getmtime, reverse=True)]
 
     def solving(self, points: int) -> Load:
         """The load of solving some points."""
@@ -86,9 +104,11 @@ class Part:
 
     @property
     def collecting(self) -> Load:
-        """The load of copying all shards, and of solving one again if it is damaged."""
-        seconds = self.result_bytes / 2e8 + self.shard_size * self.seconds_per_point
-        return Load(seconds, self.megabytes, self.megabytes_per_thread)
+        """The load of writing its file, with time to solve a shard again if that is damaged."""
+        if not self.shards:
+            return self.solving(self.points)
+        spare = 5 + _SLOWNESS * self.shard_size * self.seconds_per_point / 60
+        return Load(self.result_bytes / 2e8, self.megabytes, self.megabytes_per_thread, 1, spare)
 
 
 @dataclass(frozen=True)
@@ -102,7 +122,8 @@ class Result:
     reference: str | None  # of its model, if it has just one
     parts: list[Part]
     options: dict[str, Any]
-    figures: dict[str, Any]  # key, formats, dpi and choices; empty if none are drawn
+    figures: dict[str, Any]  # key, formats, dpi and choices; no formats if none are drawn
+    origin: str  # the config file that has it
 
     @property
     def folder(self) -> str:
@@ -132,9 +153,14 @@ class Result:
         return f"results/figures/{self.name}"
 
     @property
-    def drawn(self) -> str:
-        """The receipt of the figures. It holds their captions."""
-        return f"{RECEIPTS}/entries/{self.slug}/drawn.{self.figures['key']}"
+    def page(self) -> str:
+        """Its page."""
+        return f"results/pages/{self.name}.html"
+
+    @property
+    def shown(self) -> str:
+        """The receipt of the figures and the page: a folder with a card and previews."""
+        return f"{RECEIPTS}/entries/{self.slug}/shown.{self.figures['key']}"
 
 
 @dataclass(frozen=True)
@@ -170,9 +196,9 @@ class Paper:
         return f"results/papers/{self.slug}"
 
     @property
-    def drawn(self) -> str:
-        """The receipt of the figures. It holds their captions."""
-        return f"{RECEIPTS}/papers/{self.slug}/drawn.{self.figures['key']}"
+    def shown(self) -> str:
+        """The receipt of the figures: a folder with a card and previews."""
+        return f"{RECEIPTS}/papers/{self.slug}/shown.{self.figures['key']}"
 
 
 @dataclass(frozen=True)
@@ -182,9 +208,10 @@ class Run:
     results: dict[str, Result]  # by slug
     papers: dict[str, Paper]  # by slug
     models: dict[str, list[str]]  # the reference and the cache mark behind each `compiled` file
-    scorecard: str  # its receipt
     replicates: bool  # whether the default target includes the scorecard
     writer: str  # a hash of the code that writes result files
+    presenter: str  # and of the code that shows them
+    inputs: list[str]  # the user's files that it reads
     notes: list[str]
     # What the plan rule writes in each part's folder. It can be large, so it is stored apart.
     orders: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -196,20 +223,65 @@ class Run:
 
     @property
     def galleries(self) -> list[Result | Paper]:
-        """All that has figures."""
-        every: list[Result | Paper] = [*self.results.values(), *self.papers.values()]
-        return [item for item in every if item.figures]
+        """All that is shown."""
+        return [*self.results.values(), *(paper for paper in self.papers.values() if paper.figures)]
+
+    @property
+    def scores(self) -> list[str]:
+        """The files that make up the scorecard."""
+        return [paper.scores for paper in self.papers.values() if paper.scores_key]
+
+    @property
+    def scored(self) -> str:
+        """The receipt of the scorecard. It holds the rows."""
+        return f"{RECEIPTS}/scorecard.{digest(self.scores)}"
+
+    @property
+    def listed(self) -> list[str]:
+        """The receipts of what the index lists."""
+        return [item.shown for item in self.galleries] + [self.scored] * self.replicates
+
+    @property
+    def indexed(self) -> str:
+        """The receipt of the index."""
+        return f"{RECEIPTS}/index.{digest(self.listed, self.presenter)}"
+
+    @property
+    def receipts(self) -> dict[str, str]:
+        """Each file that users open and a rule declares, with its receipt."""
+        receipts = {SCORECARD: self.scored, INDEX: self.indexed}
+        for result in self.results.values():
+            receipts |= {result.dataset: result.published, result.page: result.shown}
+        return receipts
 
     def collected(self, part: Part) -> str:
         """A part's points in one file."""
-        return f"{part.folder}/collected.{self.writer}.nc"
+        return f"{part.folder.replace(f'{WORK}/entries', STAGED)}/collected.{self.writer}.nc"
 
     def finished(self, result: Result) -> str:
-        """The working file that becomes a result's dataset."""
+        """The staged file that becomes a result's dataset."""
         if result.section in ("sweeps", "policies"):
             return self.collected(result.parts[0])
         step = "calibrated" if result.section == "calibrations" else "analysed"
-        return f"{result.folder}/{step}.{result.key}.nc"
+        return f"{STAGED}/{result.slug}/{step}.{result.key}.nc"
+
+    def load(self, step: str, names: Any) -> Load:
+        """The load of a job, from its step and its wildcards."""
+        match step:
+            case "solve" | "collect":
+                part = self.parts[f"{WORK}/entries/{names.slug}/{names.key}"]
+                if step == "collect":
+                    return part.collecting
+                return part.solving(int(names.stop) - int(names.start))
+            case "calibrate":
+                result = self.results[names.slug]
+                return result.parts[0].solving(result.evaluations)
+            case "analyse":
+                size = sum(p.result_bytes + 1000 * p.points for p in self.results[names.slug].parts)
+                return Load(1 + size / 1e7, 600 + size / 5e5, spare_minutes=9 + size / 1.5e7)
+            case "compile" | "score" | "draw_paper":
+                return Load(6, megabytes=1500, spare_minutes=12.5)
+        return Load(2 if step == "present" else 0)
 
     @cached_property
     def path(self) -> str:
@@ -218,7 +290,7 @@ class Run:
 
     def freeze(self) -> None:
         """Write the copy that jobs read."""
-        write_text(Path(self.path).with_suffix(".orders"), json.dumps(self.orders))
+        write_json(Path(self.path).with_suffix(".orders"), self.orders)
         write_text(Path(self.path), self._json)
 
     @classmethod
@@ -242,25 +314,7 @@ def frozen_order(folder: str) -> dict[str, Any]:
     return json.loads(_frozen_path().with_suffix(".orders").read_text())[folder]
 
 
-def if_stale(output: str, receipt: str) -> list[str]:
-    """A brand-new input for the rule of an output that belongs to another config, or none.
-
-    Without it, Snakemake would call such an output up to date when asked for it by name.
-    """
-    if not os.path.exists(output) or os.path.exists(receipt):
-        return []
-    write_text(Path(stamp := f"{WORK}/stale"), uuid.uuid4().hex)
-    return [stamp]
-
-
-def withdraw_receipts(receipt: str) -> None:
-    """Delete the receipts of every version of an output, before that output changes."""
-    path = Path(receipt)
-    for old in path.parent.glob(f"{path.stem}.*"):
-        old.unlink(missing_ok=True)
-
-
 def _frozen_path() -> Path:
     if not (path := Path(os.environ.get(VARIABLE, ""))).is_file():
-        raise ConfigError("the run was not frozen. Start it with snakemake, without --no-hooks.")
+        raise ConfigError(f"the run's plan in {WORK} is gone. Run the workflow again.")
     return path

@@ -9,157 +9,209 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from creditsweep.base.atomic import replacing, write_text
+from creditsweep.base.atomic import read_json, replacing, write_json, write_text
 from creditsweep.base.errors import ConfigError
 from creditsweep.base.source import cache_folder
+from creditsweep.pipeline import cleaning, ledger
 from creditsweep.pipeline.progress import Progress
-from creditsweep.pipeline.run import WORK, Run, frozen_order, withdraw_receipts
+from creditsweep.pipeline.receipts import withdraw
+from creditsweep.pipeline.run import LARGE_BYTES, STAGED, Part, Run, frozen_order
 
 if TYPE_CHECKING:
     import xarray as xr
 
+    from creditsweep.storage.arrays import Arrays
     from creditsweep.sweeps.plan import Plan
 
 _CHANGED = "has changed since this run began. Run the workflow again."
+_BROKEN = {"exception", "crashed"}  # the statuses of a user's function that fails to run
 
 
-def plan(output: str, threads: int) -> None:
+def plan(run: Run, output: Path, threads: int) -> None:
     """Write a part's plan, with the estimates of any calibration that it starts from."""
-    order = frozen_order(folder := os.path.dirname(output))
+    order = frozen_order(folder := str(output.parent))
     if "entry" in order:
         from creditsweep.pipeline.planning import provisional
 
-        run, stand_ins = Run.frozen(), order["stand_ins"]
-        if provisional(order, stand_ins).to_dict() != order["plan"]:
+        stand_ins = order["stand_ins"]
+        if json.dumps(provisional(order, stand_ins).to_dict()) != json.dumps(order["plan"]):
             raise ConfigError(f"a file that '{order['name']}' reads {_CHANGED}")
         used = [run.results[slug] for slug in run.parts[folder].calibrations]
         estimated = {result.name: Path(result.dataset).absolute() for result in used}
         order["plan"] = provisional(order, stand_ins | estimated).to_dict()
-    write_text(Path(output), json.dumps({key: order[key] for key in ("name", "basis", "plan")}))
+    write_json(output, {key: order[key] for key in ("name", "basis", "plan")})
 
 
-def compile(output: str, threads: int) -> None:
+def compile(run: Run, output: Path, threads: int) -> None:
     """Solve one point with every output, so that later jobs find the kernels compiled."""
-    reference, mark = Run.frozen().models[output]
-    if not (cache_folder() / mark).exists():
+    reference, mark = run.models[str(output)]
+    # A user's Python function has no kernels of ours, and may hang or crash at this point.
+    if not reference.endswith(".py") and not os.path.exists(cache_folder() / mark):
         from creditsweep.entries.context import Context
         from creditsweep.entries.entry import Entry
         from creditsweep.entries.resolve import resolve
+        from creditsweep.sweeps.registry import split_reference
 
-        resolve(Entry(model=reference, outputs=["all"]), Context()).problem.solve({}, 1)
+        model, options = split_reference(reference)
+        entry = Entry(model=model, outputs=["all"], **options)
+        resolve(entry, Context(note=lambda text: None)).problem.solve({}, 1)
         with suppress(OSError):  # without a mark, the next folder's run merely does this again
             write_text(cache_folder() / mark, "")
-    write_text(Path(output), "")
+    write_text(output, "")
 
 
-def solve(output: str, threads: int) -> None:
-    """Write a shard, solving only the points that no earlier shard has."""
-    from creditsweep.storage.reuse import Earlier, solve_shard
-    from creditsweep.storage.shards import points_in
-    from creditsweep.sweeps.plan import Plan
+def solve(run: Run, output: Path, threads: int) -> None:
+    """Write a shard."""
+    from creditsweep.storage.shards import Shard
 
-    path = Path(output)
-    name, current = _read_plan(path.parent)
-    points = points_in(path)
-    earlier = []
-    for folder in sorted(Path(WORK).glob(f"entries/*/{current.basis}-*")):
-        shards = [shard for shard in folder.glob("*.shard") if shard != path]
-        if folder == path.parent:  # only shards of another size can hold these points
-            shards = [s for s in shards if _overlap(points_in(s), points)]
-        if shards:
-            with suppress(OSError, ValueError):  # its plan is lost, so its points are unknown
-                stored = json.loads((folder / "plan.json").read_text())["plan"]
-                stored["reference"] = current.reference  # the same code, wherever it lay then
-                earlier.append(Earlier(Plan.from_dict(stored), shards))
-    title = f"{name}, points {points.start:,} to {points.stop:,}"
-    solved = solve_shard(current, path, threads, earlier, Progress(title, len(points)))
-    print(f"{title}: {solved:,} solved, {len(points) - solved:,} reused")
+    part = run.parts[str(output.parent)]
+    name, current = _read_plan(run, part)
+    with Shard(output, current.problem).writing() as target:
+        _solve(name, part, current, target, threads)
 
 
-def collect(output: str, threads: int) -> None:
-    """Copy a part's shards into one NetCDF file."""
-    from creditsweep.storage.collect import collect
+def collect(run: Run, output: Path, threads: int) -> None:
+    """Write a part's NetCDF file."""
+    from creditsweep.analysis.diagnostics import warning
+    from creditsweep.storage import collect
+    from creditsweep.storage.stored import open_result
 
-    path = Path(output)
-    name, current = _read_plan(path.parent)
-    shards = [Path(shard) for shard in Run.frozen().parts[str(path.parent)].shards]
+    part = next(part for part in run.parts.values() if run.collected(part) == str(output))
+    name, current = _read_plan(run, part)
 
     def repair(shard: Path) -> None:
-        print(f"{name}: '{shard}' is damaged, so its points are solved again", flush=True)
-        solve(str(shard), threads)
+        _warn(f"'{shard}' is damaged, so its points are solved again.")
+        solve(run, shard, threads)
 
-    outcome, progress = dict[str, Any](), Progress(f"{name}, collecting", current.points)
-    with _finishing(path, outcome) as temporary:
-        outcome["counts"] = collect(current, shards, temporary, repair, progress)
+    outcome: dict[str, Any] = {}
+    with _staging(output, outcome) as temporary:
+        collect.create(current, temporary)
+        with collect.result_arrays(current, temporary, "r+b") as target:
+            if shards := [Path(shard) for shard in part.shards]:
+                collect.copy_shards(target, shards, repair, Progress(name, current.points))
+            else:
+                _solve(name, part, current, target, threads)
+            outcome["counts"] = collect.count_statuses(target)
+        _refuse_if_broken(outcome["counts"], part)
+        with open_result(temporary) as result:
+            outcome["warning"] = warning(result)
+        if outcome["warning"]:
+            collect.annotate(temporary, warning=outcome["warning"])
 
 
-def analyse(output: str, threads: int) -> None:
+def analyse(run: Run, output: Path, threads: int) -> None:
     """Turn an entry's collected parts into its answer."""
     from creditsweep.pipeline.planning import ANALYSES
     from creditsweep.storage.stored import open_result
 
-    run, path = Run.frozen(), Path(output)
-    result = run.results[path.parent.name]
+    result = run.results[output.parent.name]
     solved = [open_result(Path(run.collected(part))) for part in result.parts]
-    _save(ANALYSES[result.section].analyse(solved, result.options), path)
+    _stage(ANALYSES[result.section].analyse(solved, result.options), output)
 
 
-def calibrate(output: str, threads: int) -> None:
+def calibrate(run: Run, output: Path, threads: int) -> None:
     """Run a calibration, or resume it."""
     from creditsweep.analysis.calibration import estimate
     from creditsweep.analysis.study import Study
 
-    path = Path(output)
-    result = Run.frozen().results[path.parent.name]
-    name, current = _read_plan(Path(result.parts[0].folder))
-    study, checkpoint = Study([current], result.options), path.with_suffix(".jsonl")
-    _save(estimate(study, checkpoint=checkpoint, advance=Progress(name), threads=threads), path)
+    result = run.results[output.parent.name]
+    name, current = _read_plan(run, part := result.parts[0])
+    checkpoint, progress = Path(cleaning.checkpoint(result)), Progress(name, result.evaluations)
+    study = Study([current], result.options)
+    try:
+        found = estimate(study, checkpoint=checkpoint, advance=progress, threads=threads)
+        _refuse_if_changed(current, part)
+        _refuse_if_broken(_counts(found), part)
+    except ConfigError:
+        checkpoint.unlink(missing_ok=True)
+        raise
+    _stage(found, output)
 
 
-def publish(output: str, threads: int) -> None:
-    """Move a finished file into place. Until this step, the last good result stays as it is."""
-    run = Run.frozen()
-    result = run.results[Path(output).parent.name]
+def publish(run: Run, output: Path, threads: int) -> None:
+    """Move a staged file into place. Until this step, the last good result stays as it is."""
+    result = run.results[output.parent.name]
     finished = Path(run.finished(result))
-    outcome = finished.with_suffix(".json").read_text()
-    withdraw_receipts(output)
+    outcome = json.loads(finished.with_suffix(".json").read_text())
+    withdraw(result.published)
+    withdraw(result.shown)
+    ledger.record(result.dataset, outcome["checksum"], origin=result.origin, key=result.key)
     os.replace(finished, result.dataset)
-    write_text(Path(output), outcome)
+    write_json(output, outcome)
+    cleaning.delete(cleaning.working_files(f"{STAGED}/{result.slug}"))
+    if os.path.getsize(result.dataset) > LARGE_BYTES:
+        plans = {Path(part.plan) for part in result.parts}
+        cleaning.delete(set(cleaning.working_files(result.folder)) - plans)
+        if len(result.parts) == 1:
+            pointer = {"dataset": result.dataset, "checksum": outcome["checksum"]}
+            write_json(Path(result.parts[0].folder, cleaning.POINTER), pointer)
 
 
-def _overlap(one: range, other: range) -> bool:
-    return one.start < other.stop and other.start < one.stop
+def _solve(name: str, part: Part, current: Plan, target: Arrays, threads: int) -> None:
+    """Fill the target, solving only the points that no earlier run has left."""
+    from creditsweep.pipeline.earlier import earlier
+    from creditsweep.storage.reuse import solve_into
+
+    points = target.points
+    title = f"{name}, points {points.start:,} to {points.stop:,}"
+    sources, progress = earlier(part, current, points), Progress(title, len(points))
+    solved = solve_into(target, current, threads, sources, progress)
+    _refuse_if_changed(current, part)
+    print(f"{title}: {solved:,} solved, {len(points) - solved:,} reused")
 
 
-def _read_plan(folder: Path) -> tuple[str, Plan]:
+def _read_plan(run: Run, part: Part) -> tuple[str, Plan]:
     from creditsweep.sweeps.plan import Plan
 
-    path = folder / "plan.json"
-    try:
-        stored = json.loads(path.read_text())
-    except ValueError:
-        raise ConfigError(f"'{path}' is damaged. Delete it and run again.") from None
-    run = Run.frozen()  # which knows where a user's model is now, should the project have moved
-    reference, _ = run.models[run.parts[str(folder)].compiled]
+    if not (stored := read_json(part.plan)):
+        raise ConfigError(f"'{part.plan}' is damaged. Delete it and run again.")
+    reference, _ = run.models[part.compiled]  # where a user's model is now, if the project moved
     found = Plan.from_dict({**stored["plan"], "reference": reference})
-    if found.basis != stored["basis"]:
-        raise ConfigError(f"the code of {found.model.name}, or a library, {_CHANGED}")
+    _refuse_if_changed(found, part)
     return stored["name"], found
 
 
-def _save(dataset: xr.Dataset, path: Path) -> None:
-    counts: dict[str, Any] = {}
+def _refuse_if_changed(current: Plan, part: Part) -> None:
+    if not Path(part.folder).name.startswith(current.basis):
+        raise ConfigError(f"the code or data of {current.model.name}, or a library, {_CHANGED}")
+
+
+def _refuse_if_broken(counts: dict[str, int], part: Part) -> None:
+    """The cause may lie outside the model's source, so the next run must try these again."""
+    if counts.keys() <= _BROKEN:
+        cleaning.delete(Path(part.folder).glob("*.shard"))
+        raise ConfigError(
+            "the model's function raised an exception or crashed at every point, so nothing is "
+            "written. Mend it, and try one point with `creditsweep check`."
+        )
+
+
+def _counts(dataset: xr.Dataset) -> dict[str, int]:
+    counts: dict[str, int] = {}
     for status in (v for v in dataset.data_vars.values() if "flag_meanings" in v.attrs):
         for code, meaning in enumerate(status.attrs["flag_meanings"].split()):
-            if count := int((status == code).sum()):
+            if str(status.name).endswith("status") and (count := int((status == code).sum())):
                 counts[meaning] = counts.get(meaning, 0) + count
-    with _finishing(path, {"counts": counts, "warning": dataset.attrs.get("warning")}) as temporary:
-        dataset.to_netcdf(temporary, engine="netcdf4")
+    return counts
+
+
+def _stage(dataset: xr.Dataset, path: Path) -> None:
+    from creditsweep.storage.stored import save_result
+
+    outcome = {"counts": _counts(dataset), "warning": dataset.attrs.get("warning")}
+    with _staging(path, outcome) as temporary:
+        save_result(dataset, temporary)
 
 
 @contextmanager
-def _finishing(path: Path, outcome: dict[str, Any]) -> Iterator[Path]:
+def _staging(path: Path, outcome: dict[str, Any]) -> Iterator[Path]:
     """Write a file atomically. Its outcome is stored first, so that it is never without one."""
     with replacing(path) as temporary:
         yield temporary
-        write_text(path.with_suffix(".json"), json.dumps(outcome))
+        write_json(path.with_suffix(".json"), {**outcome, "checksum": ledger.checksum(temporary)})
+
+
+def _warn(text: str) -> None:
+    import logging
+
+    logging.getLogger("creditsweep").warning(text)

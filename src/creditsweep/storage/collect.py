@@ -1,94 +1,108 @@
-"""Streaming a sweep's shards into one NetCDF file, in one thread and in constant memory."""
+"""Writing a plan's NetCDF file in constant memory.
 
-import math
+netCDF4 lays the file out, with each variable in one piece. Its values then go straight to their
+offsets, which takes no lock and is as fast for one shape of grid as for another.
+"""
+
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import h5py
 import netCDF4
 import numpy as np
 
+from creditsweep.modelling.model import Array
 from creditsweep.storage import layout
-from creditsweep.storage.shards import Shard, checksum
-from creditsweep.sweeps.design import slabs
+from creditsweep.storage.arrays import Arrays, kind
+from creditsweep.storage.shards import Shard
+from creditsweep.storage.stored import characters, length_dimension
 from creditsweep.sweeps.plan import Plan
 
-_CHUNK_BYTES = 4 * 2**20
+
+@contextmanager
+def result_arrays(plan: Plan, path: Path, mode: str = "rb") -> Iterator[Arrays]:
+    """The variables of a plan's result file."""
+    with path.open(mode) as file:
+        with h5py.File(file, "r") as hdf:
+            names = {name: unicodedata.normalize("NFC", name) for name in plan.problem.shapes}
+            offsets = {name: hdf[stored].id.get_offset() or 0 for name, stored in names.items()}
+        yield Arrays(file.fileno(), plan.problem, range(plan.points), offsets)
 
 
-def collect(
-    plan: Plan,
+def create(plan: Plan, path: Path) -> None:
+    """Write a result's attributes and coordinates, and make room for its variables."""
+    with netCDF4.Dataset(path, "w") as file:
+        file.setncatts(layout.global_attributes(plan))
+        coordinates = layout.coordinates(plan)
+        for name, coordinate in coordinates.items():
+            values = np.asarray(coordinate.values)
+            if coordinate.dims == (name,):
+                file.createDimension(name, len(values))
+            _write_coordinate(file, name, coordinate.dims, values).setncatts(coordinate.attrs)
+        for name, variable in layout.variables(plan).items():
+            stored = file.createVariable(name, kind(name), variable.dims, fill_value=False)
+            stored.setncatts(variable.attrs)
+            auxiliary = [
+                n for n, c in coordinates.items() if c.dims != (n,) and c.dims[0] in variable.dims
+            ]
+            if auxiliary:
+                stored.coordinates = " ".join(auxiliary)
+            if stored.size:
+                stored[tuple(size - 1 for size in stored.shape) or ...] = 0  # HDF5 then allots it
+
+
+def copy_shards(
+    target: Arrays,
     shards: Sequence[Path],
-    path: Path,
     repair: Callable[[Path], object],
     advance: Callable[[int], object] = lambda points: None,
-) -> dict[str, int]:
-    """Write the result, and return the number of points with each status.
-
-    `repair` is called to write again any shard that is missing, cut short or damaged.
-    """
-    counts = np.zeros(len(plan.model.statuses), np.int64)
-    with netCDF4.Dataset(path, "w") as file:
-        _define(file, plan)
-        for shard in (Shard(name, plan.problem) for name in shards):
-            if (found := _copy(shard, file, plan)) is None:
-                repair(shard.path)
-                if (found := _copy(shard, file, plan)) is None:
-                    raise OSError(f"'{shard.path}' does not read back as it was written")
-            counts += found
-            advance(len(shard.points))
-    return {s.name: int(n) for s, n in zip(plan.model.statuses, counts, strict=True) if n}
+) -> None:
+    """Fill a result. `repair` is called to write again any shard that is missing or damaged."""
+    for shard in (Shard(path, target.problem) for path in shards):
+        if not _copy(shard, target):
+            repair(shard.path)
+            if not _copy(shard, target):
+                raise OSError(f"'{shard.path}' does not read back as it was written")
+        advance(len(shard.points))
 
 
-def _define(file: Any, plan: Plan) -> None:
-    file.set_auto_maskandscale(False)
-    file.setncatts(layout.global_attributes(plan))
-    coordinates = layout.coordinates(plan)
-    for name, coordinate in coordinates.items():
-        values = np.asarray(coordinate.values)
-        if coordinate.dims == (name,):
-            file.createDimension(name, len(values))
-        text = values.dtype.kind in "UO"
-        stored = file.createVariable(name, str if text else values.dtype, coordinate.dims)
-        stored.setncatts(coordinate.attrs)
-        stored[:] = values.astype(object) if text else values
-    for name, variable in layout.variables(plan).items():
-        kind = "i1" if name == "status" else "f8"
-        stored = file.createVariable(name, kind, variable.dims, fill_value=False)
-        stored.set_auto_maskandscale(False)
-        stored.setncatts(variable.attrs)
-        auxiliary = [
-            n for n, c in coordinates.items() if c.dims != (n,) and c.dims[0] in variable.dims
-        ]
-        if auxiliary:
-            stored.coordinates = " ".join(auxiliary)
+def count_statuses(arrays: Arrays) -> dict[str, int]:
+    """The number of points with each status that occurs."""
+    statuses = arrays.problem.model.statuses
+    counts = np.zeros(len(statuses), np.int64)
+    for _, codes in arrays.pieces("status"):
+        counts += [np.count_nonzero(codes == code) for code in range(len(statuses))]
+    return {status.name: int(n) for status, n in zip(statuses, counts, strict=True) if n}
 
 
-def _copy(shard: Shard, file: Any, plan: Plan) -> Any:
-    """Copy a shard into the file. Return its counts by status, or None if it is damaged."""
-    if not shard.is_whole():
-        return None
-    shape, codes = tuple(plan.sizes.values()), len(plan.model.statuses)
-    counts, total = np.zeros(codes, np.int64), 0
-    for name, own in plan.problem.shapes.items():
-        for chunk in _chunks(shard.points, shape, _CHUNK_BYTES // (8 * math.prod(own))):
-            values = shard.read(name, chunk)
-            total += checksum(values)
-            if name == "status":
-                with np.errstate(invalid="ignore"):  # damage shows in the checksum
-                    values = values.astype(np.int8)
-                counts += np.bincount(values.view(np.uint8), minlength=codes)[:codes]
-            for slab in slabs(shape, chunk.start, chunk.stop):
-                sizes = tuple(side.stop - side.start for side in slab)
-                part, values = np.split(values, [math.prod(sizes)])
-                file[name][(*slab, ...)] = part.reshape(sizes + own)
-    return counts if shard.matches(total) else None
+def annotate(path: Path, **attributes: str) -> None:
+    """Add global attributes to a file."""
+    with netCDF4.Dataset(path, "a") as file:
+        file.setncatts(attributes)
 
 
-def _chunks(points: range, shape: Sequence[int], most: int) -> Iterator[range]:
-    """Cut a range at the ends of the grid's rows, so that a chunk is only a few rectangles."""
-    most = max(1, most)
-    row = max(n for n in (math.prod(shape[i:]) for i in range(len(shape) + 1)) if n <= most)
-    step = most // row * row
-    for start in range(points.start // step * step, points.stop, step):
-        yield range(max(start, points.start), min(start + step, points.stop))
+def _copy(shard: Shard, target: Arrays) -> bool:
+    with shard.reading() as source:
+        for name in target.offsets:
+            for block, values in source.pieces(name) if source else ():
+                target.put(name, block, values)
+        return source is not None
+
+
+def _write_coordinate(file: Any, name: str, dims: tuple[str, ...], values: Array) -> Any:
+    if values.dtype.kind not in "UO":
+        stored = file.createVariable(name, values.dtype, dims)
+    elif (padded := characters(values)) is None:
+        stored, values = file.createVariable(name, str, dims), values.astype(object)
+    else:
+        length = file.createDimension(length_dimension(name), padded.itemsize)
+        stored = file.createVariable(name, "S1", (*dims, length.name))
+        stored.setncattr("_Encoding", "utf-8")
+        stored.set_auto_chartostring(False)
+        values = padded.view("S1").reshape(len(padded), -1)
+    stored.set_auto_maskandscale(False)
+    stored[:] = values
+    return stored

@@ -1,108 +1,151 @@
-"""Solving a shard, with every point that an earlier sweep has solved copied instead.
+"""Solving points into a file, with every point that an earlier sweep has solved copied instead.
 
 Two points are the same when every number that the kernel reads is the same, bit for bit. So it
 does not matter whether a point came from a grid or from a table, nor where it stood.
 """
 
-import threading
-from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from creditsweep.modelling.model import Array
-from creditsweep.storage.shards import Shard
+from creditsweep.storage.arrays import Arrays
+from creditsweep.sweeps.engine import run_on_threads, split
 from creditsweep.sweeps.plan import Plan
 
 Values = Mapping[str, Array | float]  # by slot
+_COPY_BYTES = 16 * 2**20
+_OPEN_FILES = 200
 
 
-class Earlier:
-    """The finished shards of a plan that has the same basis as the one being solved."""
+class Stored(Protocol):
+    """A file with some of a plan's points: a shard, or a whole result."""
 
-    def __init__(self, plan: Plan, shards: Iterable[Path]) -> None:
-        self.plan = plan
-        self.shards = [Shard(path, plan.problem) for path in shards]
-        self._intact: dict[Path, bool] = {}
-        self._lock = threading.Lock()
+    points: range
+
+    def reading(self) -> AbstractContextManager[Arrays | None]:
+        """Its arrays, or None if it is not as it was written."""
+
+
+class Earlier(NamedTuple):
+    """What is stored of a plan that has the same basis as the one being solved."""
+
+    plan: Plan
+    files: Sequence[Stored]
+
+
+def solve_into(
+    target: Arrays,
+    plan: Plan,
+    threads: int,
+    earlier: Iterable[Earlier] = (),
+    advance: Callable[[int], object] = lambda points: None,
+) -> int:
+    """Fill the target, and return how many of its points had to be solved.
+
+    The earlier plans are taken one at a time, so that memory does not grow with their number.
+    """
+    problem, first = plan.problem, target.points.start
+    missing = np.ones(len(target.points), bool)
+    for source in earlier:
+        _copy(source, plan, target, missing)
+        if not missing.any():
+            break
+
+    def task(block: range) -> None:
+        new = np.flatnonzero(missing[block.start - first : block.stop - first])
+        if len(new):
+            _update(target, block, new, problem.solve(plan.columns(block.start + new), len(new)))
+        advance(len(block))
+
+    run_on_threads(task, split(problem, target.points, threads), threads)
+    return int(np.count_nonzero(missing))
+
+
+def _update(target: Arrays, block: range, where: Array, results: Mapping[str, Array]) -> None:
+    for name in target.offsets:
+        values = results[name]
+        if len(where) < len(block):
+            values = target.get(name, block)
+            values[where] = results[name]
+        target.put(name, block, values)
+
+
+def _copy(source: Earlier, plan: Plan, target: Arrays, missing: Array) -> None:
+    """Copy the missing points that the source has, and mark them as no longer missing."""
+    finder, size = _Finder(source.plan), _COPY_BYTES // (plan.problem.bytes_per_point + 200) + 1
+    starts = np.array([file.points.start for file in source.files])
+    stops = np.array([file.points.stop for file in source.files])
+    opened: dict[int, Arrays | None] = {}
+    with ExitStack() as stack:
+        for i in range(0, len(missing), size):
+            block, lacking = target.points[i : i + size], missing[i : i + size]
+            where = np.flatnonzero(lacking)
+            values = plan.problem.values(plan.columns(block.start + where))
+            if finder.excludes(values):
+                return
+            positions = finder.positions(values, len(where))
+            order = np.argsort(positions)
+            where, positions = where[order], positions[order]
+            lows, highs = np.searchsorted(positions, starts), np.searchsorted(positions, stops)
+            for k in np.flatnonzero(lows < highs).tolist():
+                if k not in opened:
+                    if len(opened) == _OPEN_FILES:
+                        stack.close()
+                        opened.clear()
+                    opened[k] = stack.enter_context(source.files[k].reading())
+                if arrays := opened[k]:
+                    here = slice(lows[k], highs[k])
+                    rows = np.argsort(where[here])
+                    found = {n: arrays.take(n, positions[here])[rows] for n in target.offsets}
+                    _update(target, block, where[here][rows], found)
+                    lacking[where[here]] = False
+
+
+class _Finder:
+    """Finds points in a plan."""
+
+    def __init__(self, plan: Plan) -> None:
         every = {n: column for factor in plan.factors for n, column in factor.columns.items()}
         values = plan.problem.values(every)
-        self._constants = {name: values[name] for name in plan.problem.constants}
+        self._constants = {name: _bits(values[name]) for name in plan.problem.constants}
         self._tables = []
         for factor in plan.factors:
             own = {id(column) for column in factor.columns.values()}
             names = [name for name, column in values.items() if id(column) in own]
             keys = _keys(values, names, factor.size)
-            order = np.argsort(keys)
-            self._tables.append((names, keys[order], order))
+            order = None if (keys[:-1] < keys[1:]).all() else np.argsort(keys)
+            self._tables.append((names, keys if order is None else keys[order], order))
+
+    def excludes(self, values: Values) -> bool:
+        """Whether a number is constant here and in the plan, and differs."""
+        both = (name for name in self._constants if np.ndim(values[name]) == 0)
+        return any(_bits(values[name]) != self._constants[name] for name in both)
 
     def positions(self, values: Values, size: int) -> Array:
-        """Where these points stand in the earlier plan, or -1."""
+        """Where these points stand in the plan, or -1."""
         found = np.ones(size, bool)
         for name, constant in self._constants.items():
-            found &= values[name] == constant
+            found &= _bits(values[name]) == constant
         positions = np.zeros(size, np.int64)
         for names, keys, order in self._tables:
-            if not found.any():
-                break
             wanted = _keys(values, names, size)
             index = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
             found &= keys[index] == wanted
-            positions = positions * len(keys) + order[index]
+            positions = positions * len(keys) + (index if order is None else order[index])
         return np.where(found, positions, -1)
 
-    def copy(self, values: Values, results: Mapping[str, Array], missing: Array) -> None:
-        """Fill the missing results that this plan has, and mark them as no longer missing."""
-        positions = self.positions(values, len(missing))
-        low, high = positions.min(initial=2**62, where=positions >= 0), positions.max()
-        for shard in self.shards:
-            start, stop = shard.points.start, shard.points.stop
-            if start <= high and low < stop:
-                here = missing & (start <= positions) & (positions < stop)
-                if here.any() and self._is_intact(shard):
-                    for name, array in results.items():
-                        array[here] = shard.take(name, positions[here])
-                    missing[here] = False
 
-    def _is_intact(self, shard: Shard) -> bool:
-        with self._lock:
-            if shard.path not in self._intact:
-                self._intact[shard.path] = shard.is_intact()
-            return self._intact[shard.path]
-
-
-def solve_shard(
-    plan: Plan,
-    path: Path,
-    threads: int,
-    earlier: Iterable[Earlier] = (),
-    advance: Callable[[int], object] = lambda points: None,
-) -> int:
-    """Write one shard, and return how many of its points had to be solved."""
-    problem, sources, solved = plan.problem, list(earlier), []
-
-    def results(block: range) -> dict[str, Array]:
-        columns = plan.columns(np.arange(block.start, block.stop))
-        found, missing = problem.empty(len(block)), np.ones(len(block), bool)
-        for source in sources:
-            if missing.any():
-                source.copy(problem.values(columns), found, missing)
-        solved.append(count := int(missing.sum()))
-        if count == len(block):
-            found = problem.solve(columns, count)
-        elif count:
-            new = {name: column[missing] for name, column in columns.items()}
-            for name, values in problem.solve(new, count).items():
-                found[name][missing] = values
-        advance(len(block))
-        return found
-
-    Shard(path, problem).write(results, threads)
-    return sum(solved)
+def _bits(values: Array | float) -> Array:
+    return np.asarray(values, float).view(np.int64)
 
 
 def _keys(values: Values, names: list[str], size: int) -> Array:
-    """The bytes of some slots at each point, as strings that can be sorted and searched."""
+    """The bits of some slots at each point, in a form that can be sorted and searched."""
+    if len(names) == 1:
+        return np.broadcast_to(_bits(values[names[0]]), size)
     table = np.zeros((size, max(1, len(names))))
     for i, name in enumerate(names):
         table[:, i] = values[name]
