@@ -59,7 +59,7 @@ sweeps:
   # scenarios:
   #   model: pass_through
   #   cases:
-  #     - {case: mild, capacity_shock: 2%}
+  #     - {case: mild, capacity_shock: 2%, funding_cost_shock: 0}
   #     - {case: severe, capacity_shock: 10%, funding_cost_shock: 100bp}
 
 # The best setting of some instruments, at every point of a sweep.

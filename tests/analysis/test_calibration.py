@@ -183,19 +183,21 @@ def test_a_very_precise_target_hides_no_parameter():
 
 
 def test_the_intervals_cover_the_truth():
-    random, errors = np.random.default_rng(0), np.array([0.1, 0.05, 0.2])
-    covered, chances = [], []
+    truth = {"liquidity_tail_index": 5, "stable_funding_cost": 1.04}
+    point = creditsweep.solve(LIQUIDITY, **truth).sel(regime="market")
+    moments = {name: point[name].item() for name in ("funding", "fee", "run_probability")}
+    free = {name: {"around": "50%"} for name in truth}
+    random, covered, chances = np.random.default_rng(0), [], []
     for _ in range(100):
-        values = np.array([5, 2, 4]) + errors * random.standard_normal(3)
         targets = [
-            {"output": name, "value": value, "standard_error": error}
-            for name, value, error in zip(
-                ("circle", "product", "total"), values, errors, strict=True
-            )
+            {**market(name, random.normal(x, 0.03 * x)), "standard_error": 0.03 * x}
+            for name, x in moments.items()
         ]
-        keys = {"free": {"x": [1, 3], "y": [0, 2]}, "evaluations": 0, "progress": False}
-        result = creditsweep.calibrate(ALGEBRA, **keys, targets=targets)
-        covered.append(abs(result.estimate.values - [2, 1]) < 1.645 * result.standard_error.values)
+        result = creditsweep.calibrate(
+            LIQUIDITY, fixed=truth, free=free, targets=targets, evaluations=0, progress=False
+        )
+        errors = abs(result.estimate - list(truth.values())) / result.standard_error
+        covered.append(errors.values < 1.645)
         chances.append(result.j_p_value.item())
     assert np.mean(covered, axis=0) == pytest.approx([0.9, 0.9], abs=0.07)
     assert np.quantile(chances, [0.25, 0.5, 0.75]) == pytest.approx([0.25, 0.5, 0.75], abs=0.12)

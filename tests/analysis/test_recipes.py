@@ -1,4 +1,4 @@
-"""The recipes run from the page, the dearest with fewer draws, and their answers stand up to a plain solve."""
+"""Each recipe runs from the page, the dearest with fewer draws, against a plain solve."""
 
 import re
 
