@@ -2,11 +2,13 @@ import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 import creditsweep
 from creditsweep.analysis import calibration
+from creditsweep.analysis.moments import Moments
 from creditsweep.inputs.yaml_reader import read_yaml
 from project import DATA, ROOT
 
@@ -161,6 +163,26 @@ def test_a_covariance_gives_generalised_least_squares():
     assert result.j_statistic == pytest.approx(statistic)
     assert result.j_p_value == pytest.approx(math.erfc((statistic / 2) ** 0.5))
     assert "reject the model" in linear([1, 2, 9], covariance=COVARIANCE).attrs["warning"]
+
+
+def test_a_labelled_covariance_is_read_by_its_labels():
+    names, order = ["each[x]", "each[y]", "total"], [2, 0, 1]
+    frame = pd.DataFrame(COVARIANCE, names, names).iloc[order, order]
+    for given in (frame, frame.reset_index(drop=True), pd.DataFrame(COVARIANCE)):
+        result = linear([1, 2, 5.5], covariance=given)
+        assert result.target_standard_error.values == pytest.approx([0.2, 0.3, 0.4])
+    with pytest.raises(creditsweep.ConfigError, match="covariance: only some labels"):
+        linear([1, 2, 5.5], covariance=frame.rename(columns={"total": "totl"}))
+
+
+def test_a_short_step_is_taken_for_curvature_and_not_for_a_staircase_or_noise():
+    def errors(points):
+        pole, stairs, noisy = points.T
+        noise = 1e-5 * np.sin(1e9 * noisy)
+        return np.column_stack([1 / (1 - pole), np.round(stairs / 6e-4) * 6e-4, noisy + noise])
+
+    slopes = np.diag(Moments(errors, None, "").settled_jacobian(np.array([0.998, 0.3, 0.5])))
+    assert (abs(slopes / [500**2, 1, 1] - 1) < [0.005, 0.25, 0.02]).all()
 
 
 def test_other_weights_give_the_sandwich_and_no_test():

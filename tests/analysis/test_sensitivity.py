@@ -105,6 +105,19 @@ def test_a_small_noisy_box_is_found_and_noise_alone_gives_none():
         assert not noise.limited.any()
 
 
+def test_a_name_of_the_models_own_is_not_lost_without_a_word(tmp_path):
+    text = ALGEBRA.read_text().replace("circle", "region_density").replace('"input"', '"quantity"')
+    (path := tmp_path / "clash.py").write_text(text)
+    keys = {"ranges": CUBE, "conclusions": {"small": {"output": "region_density", "below": 1}}}
+    result = creditsweep.sensitivity(path, **keys, quantities="total", n=64)
+    np.testing.assert_allclose(result.region_density, result.x**2 + result.y**2)
+    assert "only one 'region_density'" in result.attrs["warning"]
+    with pytest.raises(creditsweep.ConfigError, match="has a dimension 'quantity'"):
+        creditsweep.sensitivity(
+            path, **keys, quantities={"output": "each", "at": {"quantity": "x"}}
+        )
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

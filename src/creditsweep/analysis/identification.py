@@ -44,7 +44,7 @@ def examine(moments: Moments, found: Array, relative: Array, refit: bool) -> Fit
         best = polish(moments, moved[moments.loss(moved).argmin()])
         moved = _moved(moments, best, refit)
     best = _snapped(moments, best)
-    loss, jacobian = moments.loss(best[None])[0], moments.jacobian(best)
+    loss, jacobian = moments.loss(best[None])[0], moments.settled_jacobian(best)
     known, others = np.nan_to_num(jacobian), np.vstack([found, moved])
     rivals = others[moments.loss(others) <= loss * (1 + 1e-6) + _as_good(known, relative)]
     flat = np.linalg.norm(directions(known, relative)[1], axis=0) >= 0.05

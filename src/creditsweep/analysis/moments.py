@@ -9,6 +9,8 @@ import numpy as np
 from creditsweep.modelling.model import Array
 
 STEP = 1e-3  # of differences: above the noise of a model that is solved on a grid
+_SHORTER = 4  # times that a step may be quartered
+_SETTLED = 0.002  # the share by which the slopes of two such steps may differ
 _WIDE = 100  # a range is wide if it is this many times its parameter's size
 
 
@@ -80,18 +82,35 @@ class Moments:
         with np.errstate(over="ignore"):
             return np.nan_to_num((self(points) ** 2).sum(axis=1), nan=np.inf, posinf=np.inf)
 
-    def sides(self, point: Array) -> Array:
+    def sides(self, point: Array, step: Array | float = STEP) -> Array:
         """The points a step above along each parameter, then those a step below."""
-        steps = STEP * np.eye(len(point))
+        steps = step * np.eye(len(point))
         return np.clip(np.vstack([point + steps, point - steps]), 0, 1)
 
-    def jacobian(self, point: Array) -> Array:
+    def jacobian(self, point: Array, step: Array | float = STEP) -> Array:
         """Central differences; one-sided at a bound or beside a point without a result."""
-        sides = self.sides(point)
+        sides = self.sides(point, step)
         sides[np.isinf(self.loss(sides))] = point
         (above, below), (high, low) = np.split(self(sides), 2), np.split(sides, 2)
         with np.errstate(invalid="ignore"):
             return (above - below).T / np.diag(high - low)
+
+    def settled_jacobian(self, point: Array) -> Array:
+        """The same, with shorter steps where the errors curve sharply, as beside a unit root.
+
+        A parameter keeps the first step if no two agree, which means noise, or if a shorter one
+        leaves an error unmoved, which means a staircase.
+        """
+        first = longer = self.jacobian(point)
+        found, open_ = first.copy(), np.isfinite(first).all(axis=0)
+        for quarterings in range(1, _SHORTER + 1):
+            shorter = self.jacobian(point, open_ * STEP / 4**quarterings)
+            change, size = np.linalg.norm([shorter - longer, longer], axis=1)
+            open_ &= ~((shorter == 0) & (abs(first) > _SETTLED * size)).any(axis=0)
+            settled = open_ & (change <= _SETTLED * size)
+            found[:, settled] = longer[:, settled]
+            open_, longer = open_ & ~settled, shorter
+        return found
 
     def _read(self, checkpoint: Path, key: str) -> None:
         text = checkpoint.read_text(errors="replace") if checkpoint.exists() else ""

@@ -32,7 +32,7 @@ from creditsweep.sweeps.quantities import Checked, Condition, Pick
 from creditsweep.sweeps.registry import load_model
 
 _SCAN = {1: 41, 2: 15, 3: 9}  # values an instrument, by the number of instruments
-_INFEASIBLE = Status("infeasible", "No setting that was tried meets the constraints.")
+_INFEASIBLE = Status("infeasible", "No setting that was tried solves and meets the constraints.")
 
 
 class Request(Paired, Entry):

@@ -13,11 +13,12 @@ from creditsweep.modelling.model import Array
 def check_covariance(given: Any, names: list[str]) -> list[list[float]]:
     """A covariance matrix of the targets with these names. A DataFrame may be labelled by them."""
     size = len(names)
-    if hasattr(given, "columns") and set(given.columns) == set(given.index) == set(names):
-        given = given.loc[names, names]
     rows = np.asarray(given, object)
     if rows.shape != (size, size):
         raise ConfigError(f"expected {size} rows of {size} numbers, in the order of the targets.")
+    if hasattr(given, "columns"):
+        columns = _order(list(given.columns), names, list(range(size)))
+        rows = rows[np.ix_(_order(list(given.index), names, columns), columns)]
     matrix = np.empty((size, size))
     for (i, j), value in np.ndenumerate(rows):
         with under(i, j):
@@ -32,6 +33,17 @@ def check_covariance(given: Any, names: list[str]) -> list[list[float]]:
             "the matrix must be positive definite. Check it, or drop a target that others imply."
         )
     return ((matrix + matrix.T) / 2).tolist()
+
+
+def _order(labels: list[Any], names: list[str], otherwise: list[int]) -> list[int]:
+    """Where each target is among labels such as `funding[market]` or `funding`, if they are."""
+    outputs = [name.partition("[")[0] for name in names]
+    for keys in (names, outputs):
+        if set(labels) == set(keys) and len(set(keys)) == len(keys):
+            return [labels.index(key) for key in keys]
+    if labels != outputs and not {*names, *outputs}.isdisjoint(labels):
+        raise ConfigError(f"only some labels are the targets'. Use these: {', '.join(names)}.")
+    return otherwise
 
 
 def weighting(options: Mapping[str, Any]) -> Array:

@@ -10,8 +10,8 @@ to the lowest setting. A rule that does not bind leaves a plateau, and the peak 
 is often narrower than the scan's step. So a refinement leans up or down, moves that way on a tie,
 and finds the edge. A single scanned value may be all that shows of a plateau, so it gets both.
 
-A search that ends against a constraint takes a last step towards it by interpolation. Without that,
-the error of an inner search would decide the choice of an outer one.
+An inner search that ends against a constraint takes a last step towards it by interpolation.
+Without that, its error would decide the choice of the outer one.
 """
 
 import math
@@ -46,7 +46,8 @@ def minimise(evaluate: Evaluate, problems: int, size: int, scan: int, tolerance:
             return found
         found = np.empty(len(owner), record)
         violation, found["loss"] = evaluate(owner, chosen)
-        found["violation"], found["room"] = np.maximum(violation, 0), np.maximum(-violation, 0)
+        found["violation"] = np.maximum(violation, 0)
+        found["room"] = np.maximum(-violation, 0) if size > 1 else 0
         found["unsolved"], found["setting"] = np.isinf(found["violation"]), chosen
         return found
 

@@ -29,6 +29,8 @@ _GIVEN = "first-order index among the solved points"
 _GIVEN_CAVEAT = "It can credit a parameter that only decides what solves."
 _FLIPS = 8  # base draws in which a parameter must decide failure, to be named as its driver
 _MARGIN, _DRAWS = 0.3, 32  # a wider interval, or fewer solved base draws, is a warning
+# The starts of the names that give way to a model's own.
+_YIELDING = ("solved_", "region_", "failure_region_", "conclusion_tie_", "conclusion_reversal_")
 
 
 class Request(Paired, Calibrated):
@@ -62,6 +64,9 @@ def prepare(request: Request, context: Context) -> Study:
         with under("conclusions", name):
             conclusions[name] = quantities.check_condition(condition, plan, parameters)
     plan = computing(plan, [*explained.values(), *conclusions.values()])
+    ours = {"quantity", "parameter", *(["conclusion"] if conclusions else [])}
+    for dim in (d for name in plan.outputs for d in plan.model.output(name).dims if d in ours):
+        raise ConfigError(f"a sensitivity has a dimension '{dim}'. Rename the model's.", "model")
     options = {"parameters": parameters, "seed": request.seed}
     return Study([plan], {**options, "quantities": explained, "conclusions": conclusions})
 
@@ -97,12 +102,16 @@ def analyse(solved: Sequence[xr.Dataset], options: Mapping[str, Any]) -> xr.Data
         rules = [region.description(labels) for region in regions]
         coordinates["conclusion"] = ("conclusion", list(verdicts), described("conclusion"))
         coordinates["region_description"] = ("conclusion", rules, described("where it fails"))
+    clashes = [name for name in (*coordinates, *data) if name in design.variables]
+    for name in (name for name in clashes if name.startswith(_YIELDING)):
+        del (data if name in data else coordinates)[name]
     result = design.assign_coords(coordinates).assign(data)
     result.attrs |= {"request": layout.to_json(options), **layout.provenance("sensitivity")}
     result.attrs.pop("warning", None)  # the design's own, as a sweep
     if failed.any():
         result.attrs["failure_region_description"] = unsolved.description(labels)
-    if warning := " ".join(_warnings(result, unsolved, verdicts)):
+    lost = [f"The result has room for only one '{name}'. Rename the model's." for name in clashes]
+    if warning := " ".join([*_warnings(result, unsolved, verdicts), *lost]):
         result.attrs["warning"] = warning
     return result
 

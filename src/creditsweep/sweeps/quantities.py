@@ -89,7 +89,8 @@ def check_condition(given: Condition, plan: Plan, parameters: Iterable[str] = ()
         if (limit := getattr(given, relation)) is None:
             continue
         with under(relation):
-            if isinstance(limit, Mapping) or (str(limit).isidentifier() and limit != "inf"):
+            is_name = isinstance(limit, str) and limit.isidentifier() and limit != "inf"
+            if is_name or isinstance(limit, Mapping):
                 limits[relation] = check(Pick.parse(limit), plan, parameters)
             else:
                 limits[relation] = to_number(limit)
