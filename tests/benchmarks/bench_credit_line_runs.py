@@ -1,10 +1,11 @@
 """A certified point against the paper's Appendix B in numpy, with a tax that ends cuts.
 
-Without the tax, Appendix B does not converge.
+Without the tax, Appendix B does not converge. Then the shares of points that solve.
 """
 
 import numpy as np
 
+import creditsweep
 from benchmarks.harness import Measurement, cpu_seconds
 from creditsweep.modelling.model import Batch, Setup
 from creditsweep.models.credit_line_runs import solver
@@ -27,6 +28,41 @@ def baseline(**options):
     return slow.updates, oracle.moments(PARAMETERS, slow.grid, slow.d, slow.l, slow.e_next)
 
 
+def around_the_defaults(width, count):
+    """Fourteen uniform parameters. For the last three it is the distance from 1 that varies."""
+    rng = np.random.default_rng(2017)
+    symbols = ["kappa_low", "mu", "gamma", "r_g", "r_b", "r_x", "r_phi", "p_b", "delta", "pi"]
+    symbols += ["eta", "beta", "pi_gg", "pi_bb"]
+    columns = {}
+    for p in (p for p in MODEL.parameters if p.symbol in symbols):
+        factor = rng.uniform(1 - width, 1 + width, count)
+        near_one = p.symbol in symbols[-3:]
+        columns[p.name] = 1 - (1 - p.default) * factor if near_one else p.default * factor
+    return [{name: float(x[i]) for name, x in columns.items()} for i in range(count)]
+
+
+def solved_shares():
+    line = [{"deposit_cost": float(x)} for x in np.linspace(0.012, 0.03, 361)]
+    for name, cases, target in (
+        ("at deposit costs from 0.012 to 0.03", line, 90),
+        ("within 10% of the defaults", around_the_defaults(0.1, 400), 85),
+        ("within 30% of the defaults", around_the_defaults(0.3, 600), 60),
+    ):
+        seconds, result = cpu_seconds(
+            lambda c=cases: creditsweep.sweep(MODEL.name, cases=c, threads=1, progress=False),
+            repeats=1,
+        )
+        finite, solved = result.status != MODEL.code("explosive"), result.status == 0
+        yield Measurement(
+            f"percent solved {name}",
+            100 * float(solved.sum() / finite.sum()),
+            f"of the {int(finite.sum())} in {len(cases)} points that are not explosive; "
+            f"{int((result.attempt > 0).sum())} by a retry; "
+            f"{1e3 * seconds / len(cases):.0f} ms a point",
+            at_least=target,
+        )
+
+
 def run():
     block = batch()
     seconds, ours = cpu_seconds(lambda: solver.solve(block))
@@ -46,3 +82,4 @@ def run():
             f"the moments differ by at most {100 * error:.2f} percentage points",
             at_least=target,
         )
+    yield from solved_shares()

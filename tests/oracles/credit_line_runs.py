@@ -107,6 +107,19 @@ def appendix_b(parameters, nodes=200, choices=151, damping=0.1, replies=200, tol
     raise RuntimeError("Appendix B did not converge")
 
 
+def value_diverges(parameters, nodes=71, choices=76, rounds=400):
+    """Whether value iteration grows without limit for a bank on which nobody runs."""
+    economy = Economy(parameters)
+    grid = np.linspace(economy.p.e_req, 0.7, nodes)
+    menu = np.linspace(economy.p.d_min, economy.p.d_max, choices)
+    v, l, steps = np.tile(grid, (2, 1)), np.tile(economy.need, nodes), []
+    for _ in range(rounds):
+        new = economy.bank_values(grid, v, l, menu).max(axis=2)
+        steps.append(np.abs(new - v).max())
+        v = new
+    return steps[-1] > max(steps[rounds // 2], 1e-9)
+
+
 def moments(parameters, grid, d, l, e_next):
     """Means by state of growth, equity and loans, from a dense transition matrix."""
     economy, n = Economy(parameters), len(grid)

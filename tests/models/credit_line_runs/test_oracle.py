@@ -24,9 +24,9 @@ def solve(changes):
 def tabulated(changes):
     """The record of parameters, and the strategies on the certificate's grid."""
     p = np.array([tuple((DEFAULTS | changes).values())], MODEL.record_type())[0]
-    coarse = grid.equity_grid(p, grid.ACROSS)
-    status, v, w, d = iteration.find_equilibrium(p, coarse)
-    assert status == 0
+    coarse = grid.equity_grid(0.005, 0.0, 0.7, float(p["e_req"]), grid.ACROSS)
+    settled, v, w, d = iteration.find_equilibrium(p, coarse, 1e-7)
+    assert settled
     return p, strategies.tabulate(p, coarse, v, w, d)
 
 
@@ -132,6 +132,31 @@ def test_no_other_promise_pays_a_bank_that_can_commit(changes):
     gain = (best - v)[:, e >= p["e_req"] - 1e-9]
     assert gain.min() > -5e-5
     assert gain.max() < p["epsilon"]
+
+
+@pytest.mark.parametrize("changes", [{}, {"pi": 0.04, "mu": 0.2, "pi_gg": 0.9}], ids=str)
+def test_the_value_is_infinite_just_below_the_lowest_deposit_cost(changes):
+    edge = float(solve(changes | {"gamma": 0.0085, "tau": 0.01}).lowest_deposit_cost)
+    for factor, infinite in ((0.99, True), (1.01, False)):
+        p = DEFAULTS | changes | {"gamma": factor * edge}
+        assert oracle.value_diverges(p) == infinite
+        status = creditsweep.solve(MODEL.name, **{NAMES[s]: x for s, x in p.items()}).status
+        assert (status == MODEL.code("explosive")) == infinite
+
+
+@pytest.mark.parametrize(
+    ("changes", "infinite"),
+    [
+        ({"gamma": 0.002, "e_req": 0.02}, True),
+        ({"gamma": 0.005, "e_req": 0.15}, False),
+        ({"pi": 0.005}, True),
+    ],
+    ids=str,
+)
+def test_a_bank_that_holds_equity_explodes_only_if_its_value_diverges(changes, infinite):
+    assert oracle.value_diverges(DEFAULTS | changes) == infinite
+    point = creditsweep.solve(MODEL.name, **{NAMES[s]: x for s, x in changes.items()})
+    assert point.status == (MODEL.code("explosive") if infinite else 0)
 
 
 def test_the_bad_spell_follows_the_strategies():

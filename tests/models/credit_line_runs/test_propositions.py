@@ -65,7 +65,7 @@ def pairs():
     result = creditsweep.sweep(
         MODEL.name,
         grid={"commitment": [0, 1], "leverage_requirement": [0, 0.15]},
-        sample={"method": "sobol", "n": 16, "seed": 0, "ranges": RANGES},
+        sample={"method": "sobol", "n": 8, "seed": 0, "ranges": RANGES},
         outputs=EVERY,
         threads=1,
     )

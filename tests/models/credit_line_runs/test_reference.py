@@ -71,6 +71,12 @@ def test_presets_are_reference_cases(preset, name):
     assert point.equity_ratio.equals(solve(REFERENCE["cases"][name]).equity_ratio)
 
 
+def test_the_preset_with_real_rates_fits_what_it_says():
+    ours = moments(creditsweep.solve(MODEL.name, preset="real_rates"))
+    targets = {"growth_bad": -1.79, "loan_bad": 76.3, "growth_good": 2.03, "borrower_value": 0.26}
+    assert {key: float(ours[key]) for key in targets} == pytest.approx(targets, rel=0.015)
+
+
 def test_a_full_run_is_also_an_equilibrium_while_equity_is_low():
     point = solve(REFERENCE["cases"]["baseline"])
     assert float(point.full_run_threshold) == pytest.approx(0.198, abs=1e-3)

@@ -21,7 +21,14 @@ from creditsweep.models.credit_line_runs.equations import (
     quarter,
     run_sensitivity,
 )
-from creditsweep.models.credit_line_runs.grid import Outlook, equity_at, expected_w, look_ahead
+from creditsweep.models.credit_line_runs.grid import (
+    STRAIGHT,
+    Outlook,
+    equity_at,
+    equity_ratios,
+    expected_w,
+    look_ahead,
+)
 from creditsweep.models.credit_line_runs.stage_game import bank_value, promise_value
 from creditsweep.models.credit_line_runs.strategies import Strategies, given_state
 from creditsweep.numerics.jit import kernel
@@ -37,11 +44,12 @@ _TOLERANCE = 1e-7
 _RUN_CAP_BINDS = MODEL.code("run_cap_binds")
 _LEAVES_GRID = MODEL.code("leaves_grid")
 _REQUIREMENT_NOT_MET = MODEL.code("requirement_not_met")
+_PROFITABLE_DEVIATION = MODEL.code("profitable_deviation")
 _NO_BORROWER_VALUE = MODEL.code("no_borrower_value")
 
 
 class Certificate(NamedTuple):
-    """A status that rules the strategies out, or 0 and the largest gains from deviating."""
+    """A status, and the largest gains from deviating, which are infinite if not searched for."""
 
     status: int
     bank_gain: float
@@ -49,67 +57,58 @@ class Certificate(NamedTuple):
     off_grid: float  # the share of quarters that end off the grid
     borrower_value: float
 
+    @property
+    def gain(self) -> float:
+        """The most that anybody gains."""
+        return max(self.bank_gain, self.borrower_gain)
 
-@kernel
+
 def certify(
     p: Any, plan: Strategies, v: Array, w: Array, steady: float, mass: Array
 ) -> Certificate:
     """Judge the strategies, given their values, steady state and long-run distribution."""
-    grid, shares = plan.grid, given_state(mass)
-    checked = np.empty(len(mass), np.bool_)
-    off_grid = borrower_value = 0.0
-    capped = short = on_requirement = False
-    for s in range(len(mass)):
-        e, visited = equity_at(grid, s), shares[s] > VISITED
-        borrower_value += mass[s] * w[s]
-        if not grid.bottom <= plan.e_next[s] <= grid.top:
-            off_grid += mass[s]
-        if visited:
-            capped = capped or plan.capped[s] > 0.0
-            short = short or (p.e_req > 0.0 and plan.e_next[s] < p.e_req)
-            on_requirement = on_requirement or (p.e_req > 0.0 and e < p.e_req + ROUNDING)
-        # A bank that never leaves the requirement would pass even if a buffer paid, provided that
-        # its strategy wasted one. So the states just above it are checked too.
-        checked[s] = visited or (on_requirement and e < p.e_req + _BUFFER + ROUNDING)
-
-    status, bank_gain, borrower_gain = 0, math.inf, math.inf
-    if capped:
+    grid, requirement = plan.grid, p["e_req"]
+    e, visited = equity_ratios(grid), given_state(mass) > VISITED
+    off_grid = float(mass[~((grid.bottom <= plan.e_next) & (plan.e_next <= grid.top))].sum())
+    borrower_value = float((mass * w).sum())
+    gains = [math.inf, math.inf]
+    if plan.capped[visited].any():
         status = _RUN_CAP_BINDS
-    elif short:
+    elif requirement and (plan.e_next[visited] < requirement).any():
         status = _REQUIREMENT_NOT_MET
-    elif not (off_grid <= _MOST_OFF_GRID and 0.0 < steady < grid.top):
+    elif not (off_grid <= _MOST_OFF_GRID and grid.bottom - ROUNDING < steady < grid.top):
         status = _LEAVES_GRID
     elif not borrower_value > 0.0:
         status = _NO_BORROWER_VALUE
     else:
-        gains = deviation_gains(p, plan, v, w, checked)
-        bank_gain, borrower_gain = _largest(gains[0]), _largest(gains[1])
-    return Certificate(status, bank_gain, borrower_gain, off_grid, borrower_value)
+        # A bank that never leaves the requirement would pass even if a buffer paid, provided that
+        # its strategy wasted one. So the states just above it are checked too.
+        if requirement and (bound := visited & (e < requirement + ROUNDING)).any():
+            above = np.arange(len(e)) >= bound.argmax()
+            visited |= above & (e < requirement + _BUFFER + ROUNDING)
+        largest = deviation_gains(p, plan, v, w, visited).max(axis=1, initial=0.0)
+        gains = np.where(np.isnan(largest), math.inf, largest).tolist()
+        status = (
+            0 if max(gains) <= p["epsilon"] and max(gains) < math.inf else _PROFITABLE_DEVIATION
+        )
+    return Certificate(status, gains[0], gains[1], off_grid, borrower_value)
 
 
 @kernel
 def deviation_gains(p: Any, plan: Strategies, v: Array, w: Array, where: Array) -> Array:
     """The gains of the bank (row 0) and of a borrower (row 1) at the states marked in `where`."""
-    gains = np.zeros((2, len(v)))
+    gains = np.empty((2, len(v)))
     for z in range(2):
         q = quarter(p, z)
-        ahead = look_ahead(plan.grid, q, v, w, False)
+        ahead = look_ahead(plan.grid, q, v, w, STRAIGHT)
         for s in range(z, len(v), 2):
+            gains[0, s] = gains[1, s] = 0.0
             if where[s]:
                 e = equity_at(plan.grid, s)
                 Ew = expected_w(ahead, plan.e_next[s])
                 gains[0, s] = _bank_gain(p, q, ahead, e, plan.l[s], plan.d[s])
                 gains[1, s] = _borrower_gain(p, q, Ew, plan.x[s], plan.d[s])
     return gains
-
-
-@kernel
-def _largest(gains: Array) -> float:
-    """A gain that could not be computed counts as infinite."""
-    largest = 0.0
-    for gain in gains:
-        largest = math.inf if math.isnan(gain) else max(largest, gain)
-    return largest
 
 
 @kernel

@@ -9,9 +9,12 @@ Ev, Ew   v and w at next quarter's equity ratio, expected over next quarter's st
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from creditsweep.numerics.jit import kernel
 
-GOOD, BAD = 0, 1
+# numba compiles a kernel once more for each plain constant that it is given, but not for numpy's.
+GOOD, BAD = np.int64(0), np.int64(1)
 ROUNDING = 1e-9  # an equity ratio this close to the requirement meets it
 
 
@@ -40,6 +43,12 @@ def quarter(p: Any, z: int) -> Quarter:
     W0 = flow / (1.0 - p.beta * (1.0 - p.eta * p.delta))
     a = (p.r_b - r + p.beta * failure * p.eta * (1.0 - p.delta) * W0) / S
     return Quarter(r, failure, lam, to_good, S, W0, a)
+
+
+@kernel
+def frequency(p: Any, z: int) -> float:
+    """The long-run share of quarters in state z."""
+    return float((1.0 - (p.pi_bb if z == GOOD else p.pi_gg)) / (2.0 - p.pi_gg - p.pi_bb))
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The model's side of the paper's Figures 6 to 14, and the figures of a user's sweep."""
 
 from functools import partial
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,14 @@ from creditsweep.models.credit_line_runs.declaration import MODEL, PATHS
 from creditsweep.models.credit_line_runs.published import REQUIREMENT, TABLE_3, TAXES, economy
 
 _SHOWN = slice(0, 0.3)  # the equity ratios that the figures cover
-_LINES = {"bad": "-", "good": "--"}
-# Without cuts, with cuts, and then each failure.
-_KINDS = [PALETTE[9], PALETTE[1], "0.15", PALETTE[8], "0.55", "0.85", PALETTE[2], PALETTE[4]]
-_KINDS += [PALETTE[0], PALETTE[5]]
+_CUTS = {"Equilibrium without cuts": PALETTE[9], "Equilibrium with cuts": PALETTE[1]}
+_FAILURES = ("0.15", PALETTE[8], "0.55", "0.85", PALETTE[2], PALETTE[4], PALETTE[0], PALETTE[5])
+_FAILURES += (PALETTE[3], PALETTE[6])
+_RETRIED: dict[str, Any] = {"ls": "", "marker": ".", "color": "black", "label": "Solved by a retry"}
+_MOST_MARKED = 2500  # cells of a map
 _MOST_PANELS = 6
 _MOST_CURVES = 5
+_OFTEN = 0.01
 
 
 def _loans_and_credit(sweep: Sweeper) -> Figure:
@@ -44,49 +47,68 @@ def _loans_and_credit(sweep: Sweeper) -> Figure:
 def _law_of_motion(sweep: Sweeper) -> Figure:
     point = economy(sweep)
     figure, (ax,) = drawing.panels("The bank builds up its equity ratio in bad times")
-    _functions(ax, {"": point}, "equity_change", tuple(_LINES))
+    _functions(ax, _by_state(point), "equity_change")
     ax.plot(shown(point.steady_equity_ratio), 0, "o", color="black", label="Steady state")
     ax.set_ylabel("Change in the equity ratio per\nquarter (percentage points)")
     drawing.legend_below(figure, [ax])
     return figure
 
 
-def _strategies(
-    title: str, policies: dict[str, dict[str, float]], states: tuple[str, ...], sweep: Sweeper
-) -> Figure:
-    points = {name: economy(sweep, policy) for name, policy in policies.items()}
+def _by_state(point: xr.Dataset) -> dict[str, xr.Dataset]:
+    return {f"{state.capitalize()} state": point.sel(state=state) for state in ("bad", "good")}
+
+
+def _strategies(sweep: Sweeper) -> Figure:
+    title = "With little equity, the bank cuts and borrowers run"
     figure, axes = drawing.panels(title, columns=2)
-    _functions(axes[0], points, "issuance_policy", states)
-    _functions(axes[1], points, "loan_ratio_policy", states)
+    _functions(axes[0], _by_state(economy(sweep)), "issuance_policy")
+    _functions(axes[1], _by_state(economy(sweep)), "loan_ratio_policy")
     axes[0].set_title("The bank (cuts are negative)")
     axes[1].set_title("Borrowers")
-    drawing.legend_below(figure, axes, columns=max(len(points), 2))
+    drawing.legend_below(figure, axes)
     return figure
 
 
-def _functions(
-    ax: Axes, points: dict[str, xr.Dataset], output: str, states: tuple[str, ...]
-) -> None:
-    for colour, (name, point) in zip(PALETTE, points.items(), strict=False):
-        for state in states:
-            curve = point[output].sel(state=state, equity=_SHOWN)
-            text = f"{name}, {state} state" if name else f"{state.capitalize()} state"
-            ax.plot(shown(curve.equity), shown(curve), _LINES[state], color=colour, label=text)
+def _policies(title: str, policies: dict[str, dict[str, float]], sweep: Sweeper) -> Figure:
+    """Each state has its own panel, as issuance in good times dwarfs the cuts in bad ones."""
+    points = {name: economy(sweep, policy) for name, policy in policies.items()}
+    figure, axes = drawing.panels(title, columns=3)
+    panels = (
+        ("The bank in good times", "good", "issuance_policy"),
+        ("The bank in bad times (cuts are negative)", "bad", "issuance_policy"),
+        ("Borrowers in bad times", "bad", "loan_ratio_policy"),
+    )
+    for ax, (heading, state, output) in zip(axes, panels, strict=True):
+        _functions(ax, {name: point.sel(state=state) for name, point in points.items()}, output)
+        ax.set_title(heading)
+    drawing.legend_below(figure, axes)
+    return figure
+
+
+def _functions(ax: Axes, lines: dict[str, xr.Dataset], output: str) -> None:
+    """Each line is thinner than the last, so that none hides another where they coincide."""
+    for i, (name, line) in enumerate(lines.items()):
+        curve = line[output].sel(equity=_SHOWN)
+        style: dict[str, Any] = {"color": PALETTE[i], "ls": drawing.DASHES[i], "lw": 3.2 - 0.8 * i}
+        ax.plot(shown(curve.equity), shown(curve), label=name, **style)
     ax.set(xlabel=label(curve.equity), ylabel=label(curve, 28))
     if output != "loan_ratio_policy":
         ax.axhline(0, color="0.4", lw=0.8, zorder=1)
 
 
 def _sensitivity(parameter: str, sweep: Sweeper) -> Figure:
-    changes = np.linspace(-20, 20, 41)
+    changes = np.linspace(-20, 20, 21)
     values = float(MODEL.parameter(parameter).default) * (1 + changes / 100)
-    outputs = sorted({output for _, output, _, _ in TABLE_3})
+    outputs = sorted({"attempt", *(output for _, output, _, _ in TABLE_3)})
     result = sweep(grid={parameter: sorted(values.tolist())}, outputs=outputs)
     result = result.sel({parameter: values}, method="nearest")
     title = f"How the moments of Table 3 depend on the {MODEL.parameter(parameter).long_name}"
     figure, axes = drawing.panels(title, 2, 3)
     for ax, (item, output, state, published) in zip(axes, TABLE_3, strict=False):
-        ax.plot(changes, shown(result[output].sel(state=state)), label="Our solution")
+        ours, retried = shown(result[output].sel(state=state)), result.attempt.values > 0
+        ax.plot(changes, ours, label="Our solution")
+        if retried.any():
+            ax.plot(changes[retried], ours[retried], **_RETRIED)
         ax.axhline(float(published), color=PALETTE[1], ls="--", lw=1.2, label="The paper's value")
         ax.axvline(0, color="0.35", ls=":", lw=1.2, label="Our estimate")
         drawing.shade_unsolved(ax, changes, result.status.values != 0)
@@ -98,23 +120,20 @@ def _sensitivity(parameter: str, sweep: Sweeper) -> Figure:
     return figure
 
 
-def _longest_first(slices: Slices) -> list[str]:
-    return sorted(slices.axes, key=lambda dim: -slices.dataset.sizes[dim])
-
-
 def _equilibria(result: xr.Dataset) -> Figure | None:
     """Where the equilibrium has cuts, where it has none, and why there is none elsewhere."""
     slices = Slices(result)
     if len(slices.axes) < 2 or slices.rows == "sample" or "largest_cut" not in result:
         return None
-    y, x, *facet = _longest_first(slices)[:3]
+    x, y, *facet = slices.axes[:3]
     places = [{dim: i} for dim in facet for i in slices.spread(dim, _MOST_PANELS)] or [{}]
-    names = ["Equilibrium without cuts", "Equilibrium with cuts"]
-    names += [f"No result: {status.name.replace('_', ' ')}" for status in MODEL.failures]
+    failures = result.status.attrs["flag_meanings"].split()[1:]
+    names = [*_CUTS, *(f"No result: {failure.replace('_', ' ')}" for failure in failures)]
+    colours = [*_CUTS.values(), *islice(cycle(_FAILURES), len(failures))]
     shading: dict[str, Any] = {
-        "cmap": ListedColormap(_KINDS),
+        "cmap": ListedColormap(colours),
         "vmin": -0.5,
-        "vmax": len(_KINDS) - 0.5,
+        "vmax": len(names) - 0.5,
     }
     title = "Where there is an equilibrium, and whether lines are cut"
     figure, axes = drawing.sheet(title, len(places))
@@ -126,11 +145,14 @@ def _equilibria(result: xr.Dataset) -> Figure | None:
         found.update(np.unique(kind))
         star = all(slices.is_calibrated(dim, i) for dim, i in place.items())
         drawing.heat_map(ax, kind, colour_bar=False, star=star, **shading)
+        if "attempt" in cells and status.size <= _MOST_MARKED and (cells.attempt > 0).any():
+            rows, columns = np.nonzero(cells.attempt.values > 0)
+            ax.plot(shown(cells[x])[columns], shown(cells[y])[rows], ms=3, **_RETRIED)
         ax.set_xlabel(label(cells[x], 46))
         for dim, i in place.items():
             ax.set_title(drawing.wrap(capitalised(slices.setting(dim, i)), 44))
     for code in sorted(found):
-        axes[0].fill([], [], color=_KINDS[code], label=names[code])
+        axes[0].fill([], [], color=colours[code], label=names[code])
     drawing.subtitle(figure, slices.holding(y, x, *facet))
     drawing.legend_below(figure, axes, columns=3 if len(places) > 1 else 2)
     return figure
@@ -142,16 +164,19 @@ def _bad_spell(result: xr.Dataset) -> Figure | None:
     outputs = [output.name for output in PATHS if output.name in result]
     if not outputs or result.sizes.get("period", 0) < 2 or slices.rows == "sample":
         return None
-    dim = slices.rows or next(iter(_longest_first(slices)), None)
+    dim = slices.rows or next(iter(slices.axes), None)
     title = "A bad spell after long good times"
     if dim:
         line = slices.along(dim)
-        solved = np.flatnonzero(line.status.values == 0)
-        points = [line.isel({dim: i}) for i in solved[drawing.spread(len(solved), _MOST_CURVES)]]
-        title += f", by {line[dim].long_name}"
+        solved = line.status.values == 0
+        # A bank that needs no equity grows so fast that its lines would flatten the others.
+        broke = np.asarray(line.get("negative_equity_probability", 0.0) > _OFTEN)
+        drawn = np.flatnonzero(solved & ~broke if (solved & ~broke).sum() > 1 else solved)
+        points = [line.isel({dim: i}) for i in drawn[drawing.spread(len(drawn), _MOST_CURVES)]]
         note = slices.holding(dim)
-        if failed := line.sizes[dim] - len(solved):
-            note += f" {failed:,} of {line.sizes[dim]:,} points have no result, and are left out."
+        left_out = {"no result": (~solved).sum(), "negative equity": solved.sum() - len(drawn)}
+        if reasons := " and ".join(f"{n:,} with {why}" for why, n in left_out.items() if n):
+            note += f" Left out, of {len(solved):,} points: {reasons}."
     else:
         point, note = slices.along(), slices.holding()
         points = [point] if point.status == 0 else []
@@ -166,10 +191,10 @@ def _bad_spell(result: xr.Dataset) -> Figure | None:
         ax.set(xlabel=label(result.period, 46), ylabel=label(result[output], 28))
     drawing.subtitle(figure, note)
     drawing.legend_below(figure, axes, columns=_MOST_CURVES if dim != "case" else 2)
+    for legend in figure.legends:
+        legend.set_title(capitalised(drawing.plain(result[dim].long_name)))
     return figure
 
-
-_BOTH = tuple(_LINES)
 
 PAPER_FIGURES = (
     PaperFigure(
@@ -188,49 +213,44 @@ PAPER_FIGURES = (
     PaperFigure(
         "figure_08_strategies",
         "The bank's net issuance and the borrowers' drawdowns in equilibrium.",
-        partial(
-            _strategies, "With little equity, the bank cuts and borrowers run", {"": {}}, _BOTH
-        ),
+        _strategies,
     ),
     PaperFigure(
         "figure_09_commitment",
         "The strategies when the bank can commit to its cuts a quarter ahead, and when it cannot.",
         partial(
-            _strategies,
+            _policies,
             "A bank that can commit does not cut",
             {"No commitment": {}, "Commitment": {"commitment": 1}},
-            _BOTH,
         ),
     ),
     PaperFigure(
         "figure_10_leverage_requirement",
-        "The strategies in the bad state. The requirement changes them little; it works by "
+        "The requirement slows issuance near it, but changes cuts little. It works by "
         "keeping the bank away from the equity ratios at which cuts are deep.",
         partial(
-            _strategies,
+            _policies,
             "A leverage requirement keeps the bank where cuts are small",
             {
                 "No requirement": {},
                 f"Requirement of {REQUIREMENT:.0%}": {"leverage_requirement": REQUIREMENT},
             },
-            ("bad",),
         ),
     ),
     PaperFigure(
         "figure_11_commitment_tax",
         "The strategies under a tax on each unit of credit that the bank cuts.",
         partial(
-            _strategies,
+            _policies,
             "A small tax on cuts ends the run",
             {"No tax": {}} | {f"Tax of {tax:.1%}": {"commitment_tax": tax} for tax in TAXES},
-            _BOTH,
         ),
     ),
     *(
         PaperFigure(
             f"figure_{number}_{parameter}",
             f"The moments of Table 3 with `{parameter}` from 80% to 120% of our estimate. Grey "
-            "marks values at which no equilibrium is certified.",
+            "marks values at which no equilibrium is certified. A retry can select another one.",
             partial(_sensitivity, parameter),
         )
         for number, parameter in (

@@ -19,6 +19,9 @@ ACROSS = 0  # it reaches across, into states that the economy never visits
 NARROW = 1  # for new issuance it narrows and stays above; for cuts it reaches across
 ABOVE = 2  # it stays above for cuts as well
 
+SMOOTH, STRAIGHT = np.True_, np.False_  # how values are joined up between nodes
+_V, _W = np.int64(0), np.int64(4)  # the first columns of Ev and Ew in `cubics`
+
 
 class Grid(NamedTuple):
     """Evenly spaced equity ratios, and how slopes are measured on them."""
@@ -38,19 +41,21 @@ class Outlook(NamedTuple):
     chord: float  # the slope of Ev below the grid
 
 
-@kernel
-def equity_grid(p: Any, window_rule: int) -> Grid:
-    """The solver's grid, moved down so that a node is on the requirement."""
-    step = p.e_max / (p.nodes - 1.0)
-    bottom = p.e_req - step * math.ceil(p.e_req / step - ROUNDING)
-    return Grid(bottom, bottom + p.e_max, step, int(p.nodes), window_rule)
+def equity_grid(step: float, lowest: float, highest: float, anchor: float, rule: int) -> Grid:
+    """A grid as long as from `lowest` to `highest`, moved down so that a node is on `anchor`."""
+    bottom = anchor - step * math.ceil((anchor - lowest) / step - ROUNDING)
+    cells = math.ceil((highest - lowest) / step - ROUNDING)
+    return Grid(bottom, bottom + step * cells, step, cells + 1, rule)
 
 
-@kernel
-def refined(grid: Grid, parts: int) -> Grid:
-    """The same grid with each cell divided."""
-    nodes = (grid.nodes - 1) * parts + 1
-    return Grid(grid.bottom, grid.top, grid.step / parts, nodes, grid.window_rule)
+def equity_ratios(grid: Grid) -> Array:
+    """The equity ratio at every position in a function of the state."""
+    return np.repeat(grid.bottom + grid.step * np.arange(grid.nodes), 2)
+
+
+def value_at(grid: Grid, values: Array, z: int, e: Any) -> Any:
+    """`linear`, for Python and for any number of equity ratios."""
+    return np.interp(e, equity_ratios(grid)[::2], values[z::2])
 
 
 @kernel
@@ -79,7 +84,7 @@ def linear(grid: Grid, values: Array, z: int, e: float) -> float:
 def look_ahead(grid: Grid, q: Quarter, v: Array, w: Array, smooth: bool) -> Outlook:
     """Join up the expectations of v and w, by Catmull-Rom splines if smooth and else by lines."""
     cubics = np.empty((grid.nodes - 1, 8))
-    for column, f in ((0, v), (4, w)):
+    for column, f in ((_V, v), (_W, w)):
         start = q.to_good * f[0] + (1.0 - q.to_good) * f[1]
         end = q.to_good * f[2] + (1.0 - q.to_good) * f[3]
         start_slope = end - start
@@ -95,20 +100,20 @@ def look_ahead(grid: Grid, q: Quarter, v: Array, w: Array, smooth: bool) -> Outl
             cubics[cell, column + 2] = 3.0 * rise - 2.0 * start_slope - end_slope
             cubics[cell, column + 3] = start_slope + end_slope - 2.0 * rise
             start, end, start_slope = end, after, end_slope
-    chord = (_spline(grid, cubics, 0, grid.bottom + CHORD) - cubics[0, 0]) / CHORD
+    chord = (_spline(grid, cubics, _V, grid.bottom + CHORD) - cubics[0, 0]) / CHORD
     return Outlook(grid, cubics, chord)
 
 
 @kernel
 def expected_v(ahead: Outlook, e: float) -> float:
     """Ev at e: flat above the grid and linear below it."""
-    return _spline(ahead.grid, ahead.cubics, 0, e) + ahead.chord * min(e - ahead.grid.bottom, 0.0)
+    return _spline(ahead.grid, ahead.cubics, _V, e) + ahead.chord * min(e - ahead.grid.bottom, 0.0)
 
 
 @kernel
 def expected_w(ahead: Outlook, e: float) -> float:
     """Ew at e: flat off the grid."""
-    return _spline(ahead.grid, ahead.cubics, 4, e)
+    return _spline(ahead.grid, ahead.cubics, _W, e)
 
 
 @kernel
@@ -117,7 +122,7 @@ def window_slope(ahead: Outlook, e: float, half_width: float, lowest: float) -> 
     grid, cubics = ahead.grid, ahead.cubics
     e = clip(e, lowest, grid.top)
     low, high = max(e - half_width, lowest), min(e + half_width, grid.top)
-    return (_spline(grid, cubics, 0, high) - _spline(grid, cubics, 0, low)) / (high - low)
+    return (_spline(grid, cubics, _V, high) - _spline(grid, cubics, _V, low)) / (high - low)
 
 
 @kernel

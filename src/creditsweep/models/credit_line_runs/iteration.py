@@ -6,29 +6,30 @@ from typing import Any
 import numpy as np
 
 from creditsweep.modelling.model import Array
-from creditsweep.models.credit_line_runs.declaration import MODEL
 from creditsweep.models.credit_line_runs.equations import (
     BAD,
     GOOD,
     bank_terms,
     borrower_terms,
     clip,
+    frequency,
     loans,
     next_equity,
     quarter,
 )
 from creditsweep.models.credit_line_runs.grid import (
+    SMOOTH,
     Grid,
     equity_at,
     expected_v,
     expected_w,
+    locate,
     look_ahead,
 )
 from creditsweep.models.credit_line_runs.stage_game import play
 from creditsweep.numerics.anderson import accelerate, new_history
 from creditsweep.numerics.jit import kernel
 
-_TOLERANCE = 1e-7
 _QUARTERS = 20  # for which each round's strategies are followed
 _MEMORY = 10
 _PLAIN_ROUNDS = 5
@@ -38,35 +39,31 @@ _FRANCHISE = 0.03  # a bank with no equity that is worth this much, and more eac
 _RISING = 1e-4
 _INFINITE = 1e3
 
-_EXPLOSIVE = MODEL.code("explosive")
-_NO_CONVERGENCE = MODEL.code("no_convergence")
-
 
 @kernel
-def find_equilibrium(p: Any, grid: Grid) -> tuple[int, Array, Array, Array]:
-    """A status, and v, w and d on the grid."""
+def find_equilibrium(p: Any, grid: Grid, tolerance: float) -> tuple[bool, Array, Array, Array]:
+    """Whether the iteration settles to within a tolerance, and v, w and d on the grid."""
     n = 2 * grid.nodes
     values, image, d = np.empty(2 * n), np.empty(2 * n), np.zeros(n)  # v is followed by w
     calm = _calm_borrower_value(p)
     for s in range(n):
         values[s], values[n + s] = equity_at(grid, s), calm
     history = new_history(2 * n, _MEMORY)
-    status, accelerated, streak = _NO_CONVERGENCE, 0, -_PLAIN_ROUNDS
+    broke = 2 * locate(grid, 0.0)[0]  # the good state with no equity, or with the least
+    accelerated, streak = 0, -_PLAIN_ROUNDS
     for _ in range(_MOST_ROUNDS):
         _play_round(p, grid, values, d, image)
         change = 0.0
         for s in range(2 * n):
             gap = abs(image[s] - values[s])
             change = math.inf if math.isnan(gap) else max(change, gap)
-        if change < _TOLERANCE:
-            return 0, image[:n], image[n:], d
-        if image[0] > _INFINITE and streak < 0:
-            status = _EXPLOSIVE
-            break
-        if change == math.inf or accelerated == _MOST_ACCELERATED_ROUNDS:
+        if change < tolerance:
+            return True, image[:n], image[n:], d
+        diverges = change == math.inf or (image[broke] > _INFINITE and streak < 0)
+        if diverges or accelerated == _MOST_ACCELERATED_ROUNDS:
             break
         # Acceleration would hide an explosion, by heading for a fixed point that is not a value.
-        if image[0] > _FRANCHISE and image[0] - values[0] > _RISING:
+        if image[broke] > _FRANCHISE and image[broke] - values[broke] > _RISING:
             streak = -_PLAIN_ROUNDS
         if streak >= 0:
             accelerate(history, streak, values, image)
@@ -74,7 +71,7 @@ def find_equilibrium(p: Any, grid: Grid) -> tuple[int, Array, Array, Array]:
         else:
             values, image = image, values
         streak += 1
-    return status, image[:n], image[n:], d
+    return False, image[:n], image[n:], d
 
 
 @kernel
@@ -83,7 +80,7 @@ def _calm_borrower_value(p: Any) -> float:
     payoff = discount = 0.0
     for z in range(2):
         q = quarter(p, z)
-        weight = (1.0 - (p.pi_bb if z == GOOD else p.pi_gg)) / (2.0 - p.pi_gg - p.pi_bb)
+        weight = frequency(p, z)
         terms = borrower_terms(p, q, clip(q.a, 0.0, 1.0), 0.0)
         payoff += weight * terms[0]
         discount += weight * terms[1]
@@ -97,7 +94,7 @@ def _play_round(p: Any, grid: Grid, values: Array, d: Array, image: Array) -> No
     e_next, bank, borrower = np.empty(n), np.empty((n, 2)), np.empty((n, 2))
     for z in range(2):
         q = quarter(p, z)
-        ahead = look_ahead(grid, q, values[:n], values[n:], True)
+        ahead = look_ahead(grid, q, values[:n], values[n:], SMOOTH)
         for s in range(z, n, 2):
             e = equity_at(grid, s)
             d[s], x, _ = play(p, q, ahead, e, d[s])
@@ -108,7 +105,7 @@ def _play_round(p: Any, grid: Grid, values: Array, d: Array, image: Array) -> No
     good, bad = quarter(p, GOOD), quarter(p, BAD)
     for _ in range(_QUARTERS):
         v, w = values[:n], values[n:]
-        outlooks = look_ahead(grid, good, v, w, True), look_ahead(grid, bad, v, w, True)
+        outlooks = look_ahead(grid, good, v, w, SMOOTH), look_ahead(grid, bad, v, w, SMOOTH)
         for z in range(2):
             ahead = outlooks[z]
             for s in range(z, n, 2):

@@ -62,6 +62,7 @@ _BANK = (
         "gamma",
         0.00778,
         "non-interest cost of deposits per quarter",
+        percent=True,
         above=0,
         ours=True,
     ),
@@ -137,7 +138,7 @@ _NUMERICAL = (
         "highest_equity_ratio",
         "e_max",
         0.7,
-        "top of the equity grid",
+        "top of the outputs' equity grid, and the least top of the solver's",
         percent=True,
         at_least=0.2,
         at_most=2,
@@ -170,6 +171,14 @@ _NUMERICAL = (
         infinite=True,
         ours=True,
     ),
+    Parameter(
+        "retries",
+        "retries",
+        1,
+        "whether a failed point is tried with other numerical settings",
+        type="switch",
+        ours=True,
+    ),
 )
 
 PARAMETERS = (*_POLICY, *_SHOCKS, *_BANK, *_BORROWERS, *_EXPERIMENT, *_NUMERICAL)
@@ -190,6 +199,20 @@ PRESETS = (
             "credit_adjustment_cost": 0.156,
             "deposit_cost": 0.024,
             "project_return": 0.01203,
+        },
+        ours=True,
+    ),
+    Preset(
+        "real_rates",
+        "Fitted: both base rates are two points a year below Table 2, and the four values that "
+        "`reestimated` fits are fitted again. That is five fitted values for six targets.",
+        {
+            "good_base_rate": 0.0025,
+            "bad_base_rate": -0.0025,
+            "lowest_storage_return": -0.0304,
+            "credit_adjustment_cost": 0.1444,
+            "deposit_cost": 0.007824,
+            "project_return": 0.008035,
         },
         ours=True,
     ),

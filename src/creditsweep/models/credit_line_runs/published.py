@@ -1,12 +1,17 @@
-"""The paper's results, recomputed with our estimates and, for Table 3, with Table 2 as printed."""
+"""The paper's results, recomputed with our estimates and, for Table 3, with every preset."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from creditsweep.modelling.exhibits import Claim, Number, Sweeper
+from creditsweep.modelling.model import Array
+from creditsweep.models.credit_line_runs import arithmetic
 from creditsweep.models.credit_line_runs.declaration import MODEL
+from creditsweep.models.credit_line_runs.replies import RUNS, Replies, replies
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,22 +30,27 @@ REQUIREMENT = 0.15
 TAXES = (0.002, 0.004)
 
 _OURS = MODEL.default_preset.name
+_DEFAULTS = {p.symbol: float(p.default) for p in MODEL.parameters}
+_VISITED = 1e-9
 
 
 def economy(
     sweep: Sweeper, policy: dict[str, float] | None = None, preset: str = _OURS
 ) -> xr.Dataset:
-    """Every output of one point."""
-    return sweep(preset=preset, fixed=policy, outputs=[output.name for output in MODEL.outputs])
+    """One point, with every output but the one that solves a second game."""
+    outputs = [output.name for output in MODEL.outputs if output.name != "feedback_share"]
+    return sweep(preset=preset, fixed=policy, outputs=outputs)
 
 
 def replicate(sweep: Sweeper) -> Iterator[Number | Claim]:
     """Tables 3 and 4, and what the text says of the equilibrium and of the three policies."""
     base = economy(sweep)
-    yield from _fit(base, _OURS)
-    yield from _fit(economy(sweep, preset="printed"), "printed")
+    for preset in MODEL.presets:
+        yield from _fit(economy(sweep, preset=preset.name), preset.name)
     yield from _equilibrium(base)
-    yield from _commitment(base, economy(sweep, {"commitment": 1}))
+    yield from _propositions(base)
+    share = float(sweep(outputs=["feedback_share"]).feedback_share)
+    yield from _commitment(base, economy(sweep, {"commitment": 1}), share)
     yield from _requirement(base, economy(sweep, {"leverage_requirement": REQUIREMENT}))
     yield from _tax(base, *(economy(sweep, {"commitment_tax": tax}) for tax in TAXES))
 
@@ -53,15 +63,29 @@ def _claim(where: str, item: str, holds: Any, evidence: str) -> Claim:
     return Claim(where, item, bool(holds), evidence, _OURS)
 
 
+def _contradicted(evidence: str) -> dict[str, Any]:
+    return {"cause": "inconsistent_source", "evidence": evidence}
+
+
 def _fit(point: xr.Dataset, preset: str) -> Iterator[Number]:
+    """Only `printed` tests Table 3 and the steady state, as the others are fitted to them."""
+    printed = preset == "printed"
+    why = _contradicted(arithmetic.deposit_cost()) if printed else {}
     for item, output, state, published in TABLE_3:
-        ours = _percent(point, output, state)
-        yield Number("Table 3", item, published, ours, preset, fitted=preset == _OURS)
-    yield Number("Table 4", "Bank value", "1.18", float(point.bank_value), preset)
+        ours, cause = _percent(point, output, state), why
+        if output == "loan_ratio":  # most of its level is a parameter
+            need = round(100 * _DEFAULTS["lam_b"])
+            item = f"Loan ratio in bad times, above the {need}% who need cash (points)"
+            published, ours = f"{float(published) - need:.1f}", ours - need
+        elif output == "equity_ratio" and not printed:
+            cause = _contradicted(arithmetic.rise_in_equity())
+        yield Number("Table 3", item, published, ours, preset, fitted=not printed, **cause)
+    value = float(point.bank_value)
+    yield Number("Table 4", "Bank value", "1.18", value, preset, independent=preset == _OURS)
     value = float(point.borrower_value)
     yield Number("Table 4", "Borrower value", "0.26", value, preset, fitted=True)
-    steady = float(point.steady_equity_ratio)
-    yield Number("Section 5.2", "Steady equity ratio", "0.112", steady, preset)
+    item, steady = "Steady equity ratio", float(point.steady_equity_ratio)
+    yield Number("Section 5.2", item, "0.112", steady, preset, independent=printed, **why)
 
 
 def _equilibrium(base: xr.Dataset) -> Iterator[Number | Claim]:
@@ -83,28 +107,94 @@ def _equilibrium(base: xr.Dataset) -> Iterator[Number | Claim]:
         f"good-state issuance is at least {good.issuance_policy.min():.1%}; "
         f"cuts at equity ratios up to {cutting.max():.1%}",
     )
-    yield _claim(
-        "Section 4.4",
-        "The feedback is too weak to give several equilibria",
-        bad.full_run_exposure == 0,
-        f"a run by every borrower is also an equilibrium in {bad.full_run_exposure:.1%} of bad "
-        f"quarters, at equity ratios up to {base.full_run_threshold:.1%}",
+
+
+def _propositions(base: xr.Dataset) -> Iterator[Claim]:
+    """Section 4, in the bad quarters that the economy visits."""
+    bad = base.sel(state="bad")
+    seen = bad.isel(equity=bad.equity_distribution.values > _VISITED)
+    e, l, d = seen.equity.values, seen.loan_ratio_policy.values, seen.issuance_policy.values
+    risk = np.maximum(-d, 0) / (1 - l)
+    yield Claim(
+        "Proposition 1",
+        "More borrowers draw where a cut is more likely",
+        bool((np.diff(l[risk.argsort()]) >= 0).all()),
+        f"loans rise from {l.min():.1%} to {l.max():.1%} of credit as the risk of a cut rises from "
+        f"{risk.min():.1%} to {risk.max():.1%}",
+        _OURS,
+        independent=False,  # the solver is given this rule
+    )
+    yield from _feedback(e, replies(base, e), bad)
+    yield _concavity(base)
+
+
+def _concavity(base: xr.Dataset) -> Claim:
+    """Proposition 3 supposes that profit is concave in equity, given what borrowers draw."""
+    p, e, l = _DEFAULTS, base.equity.values, base.loan_ratio_policy.values
+    r, failure = np.array([[p["r_g"], p["r_b"]], [p["p_g"], p["p_b"]]])[..., None]
+    profit = arithmetic.income(e, l, r, failure) - p["gamma"] * (l - e) ** 2
+    visited = base.equity_distribution.values[:, 1:-1] > _VISITED
+    supposed = visited & (np.diff(profit, 2) < 0)
+    slopes = np.diff(base.value_function.values) / e[1]
+    holds = (slopes[:, 1:] > 0) & (np.diff(slopes) < 0)
+    return _claim(
+        "Proposition 3",
+        "Where profit is concave in equity, the bank's value is increasing and concave",
+        supposed.any() and holds[supposed].all(),
+        f"at {holds[supposed].sum()} of {supposed.sum()} such visited states, and at "
+        f"{holds[visited & ~supposed].sum()} of the {(visited & ~supposed).sum()} others",
     )
 
 
-def _commitment(base: xr.Dataset, committed: xr.Dataset) -> Iterator[Number | Claim]:
+def _feedback(e: Array, reply: Replies, bad: xr.Dataset) -> Iterator[Claim]:
+    """The two halves of the loop, and how often they meet."""
+    more_issuance, more_run = np.diff(reply.issuance), np.diff(reply.run)
+    partial = (reply.issuance[:, :-1] < 0) & (reply.run[:, 1:] < 1)
+    rising = (more_run * more_issuance < 0)[partial]
+    yield _claim(
+        "Proposition 2",
+        "Deeper cuts bring more drawdowns",
+        rising.size and rising.all(),
+        f"in {rising.sum():,} of {rising.size:,} small steps along the borrowers' replies",
+    )
+    marginal_cost = 2 * _DEFAULTS["gamma"] * (reply.loans[:, :-1] - e[:, None])
+    falling = (more_issuance < 0)[marginal_cost > _DEFAULTS["r_x"] - _DEFAULTS["p_b"]]
+    yield _claim(
+        "Proposition 3",
+        "More drawdowns bring deeper cuts, where loans cost more at the margin than they earn",
+        falling.size and falling.all(),
+        f"in {falling.sum():,} of {falling.size:,} small steps along the bank's replies",
+    )
+    stable = (np.diff(1 * (reply.run > RUNS)) < 0).sum(axis=1)
+    yield _claim(
+        "Section 4.4",
+        "The feedback is too weak to give several partial runs",
+        (stable == 1).all(),
+        f"one stable partial run at {(stable == 1).sum()} of {len(e)} visited equity ratios. "
+        f"A full run, which section 5.1 sets aside, is an equilibrium in "
+        f"{bad.full_run_exposure:.1%} of bad quarters",
+    )
+
+
+def _commitment(base: xr.Dataset, committed: xr.Dataset, share: float) -> Iterator[Number | Claim]:
+    causes = {
+        "bad": _contradicted(arithmetic.growth_without_cuts()),
+        "borrower": _contradicted(arithmetic.borrowers_gain()),
+    }
     for state, published in (("bad", "-0.60"), ("good", "2.04")):
         item = f"Credit growth in {state} times with commitment (%)"
-        yield Number("Table 4", item, published, _percent(committed, "credit_growth", state), _OURS)
+        ours = _percent(committed, "credit_growth", state)
+        yield Number("Table 4", item, published, ours, _OURS, **causes.get(state, {}))
     gains = {
         who: 100 * float(committed[f"{who}_value"] / base[f"{who}_value"] - 1)
         for who in ("bank", "borrower")
     }
     for who, published in (("bank", "0.1"), ("borrower", "0.4")):
         item = f"Gain in {who} value from commitment (%)"
-        yield Number("Table 4", item, published, gains[who], _OURS)
+        yield Number("Table 4", item, published, gains[who], _OURS, **causes.get(who, {}))
     item = "Share of the contraction due to the feedback (%)"
-    yield Number("Section 1", item, "65", 100 * float(base.feedback_share), _OURS)
+    # It is the ratio of two rows above.
+    yield Number("Section 1", item, "65", 100 * share, _OURS, independent=False)
     yield _claim(
         "Section 6.1",
         "A bank that can commit cuts no lines",

@@ -40,7 +40,7 @@ _PENALTY = 1e3  # on each unit by which a promise breaks a constraint
 def play(p: Any, q: Quarter, ahead: Outlook, e: float, guess: float) -> tuple[float, float, bool]:
     """Net issuance d, the run x, and whether the cap holds x down. `guess` is a d nearby."""
     x = clip(q.a, 0.0, 1.0)
-    d = _bank_reply(p, q, ahead, e, loans(q, x), guess)
+    d = bank_reply(p, q, ahead, e, loans(q, x), guess)
     if p.commit:
         promise = _best_promise(p, q, ahead, e, d)
         run = run_after_promise(p, q, ahead, e, promise)
@@ -59,7 +59,7 @@ def play(p: Any, q: Quarter, ahead: Outlook, e: float, guess: float) -> tuple[fl
         if not abs(min(wanted, cap) - x) > _TOLERANCE:
             break
         x = min(wanted, cap)
-        d = _bank_reply(p, q, ahead, e, loans(q, x), d)
+        d = bank_reply(p, q, ahead, e, loans(q, x), d)
     return d, x, wanted > cap
 
 
@@ -150,7 +150,7 @@ _climb_promises = maximiser(promise_value)
 
 
 @kernel
-def _bank_reply(p: Any, q: Quarter, ahead: Outlook, e: float, l: float, guess: float) -> float:
+def bank_reply(p: Any, q: Quarter, ahead: Outlook, e: float, l: float, guess: float) -> float:
     """The bank's choice for given loans: secant steps from the guess, or else a bracket."""
     low, high = lowest_issuance(p, l), highest_issuance(p, q, e, l)
     args = (p, q, ahead, e, l, low, high)

@@ -6,6 +6,7 @@ import numpy as np
 
 from creditsweep.modelling.model import Array
 from creditsweep.models.credit_line_runs.equations import (
+    BAD,
     GOOD,
     ROUNDING,
     bank_terms,
@@ -16,12 +17,12 @@ from creditsweep.models.credit_line_runs.equations import (
 )
 from creditsweep.models.credit_line_runs.grid import (
     CHORD,
+    SMOOTH,
     Grid,
     equity_at,
     linear,
     locate,
     look_ahead,
-    refined,
 )
 from creditsweep.models.credit_line_runs.stage_game import full_run_exists, play
 from creditsweep.numerics.envelope import factorise, solve_in_place, solve_transposed_in_place
@@ -45,14 +46,18 @@ class Strategies(NamedTuple):
     full_run: Array  # 1 where a full run is also an equilibrium
 
 
-@kernel
 def tabulate(p: Any, grid: Grid, v: Array, w: Array, guess: Array) -> Strategies:
     """Play the stage game at each state of a finer grid, given v and w on the solver's grid."""
-    fine = refined(grid, _REFINEMENT)
+    fine = grid._replace(step=grid.step / _REFINEMENT, nodes=(grid.nodes - 1) * _REFINEMENT + 1)
+    return Strategies(fine, *_play_on(p, fine, grid, v, w, guess))
+
+
+@kernel
+def _play_on(p: Any, fine: Grid, grid: Grid, v: Array, w: Array, guess: Array) -> Array:
     table = np.empty((6, 2 * fine.nodes))
     for z in range(2):
         q = quarter(p, z)
-        ahead = look_ahead(grid, q, v, w, True)
+        ahead = look_ahead(grid, q, v, w, SMOOTH)
         for s in range(z, 2 * fine.nodes, 2):
             e = equity_at(fine, s)
             d, x, capped = play(p, q, ahead, e, linear(grid, guess, z, e))
@@ -60,24 +65,29 @@ def tabulate(p: Any, grid: Grid, v: Array, w: Array, guess: Array) -> Strategies
             table[0, s], table[1, s], table[2, s] = d, x, loans(q, x)
             table[3, s] = p.e_req if abs(e_next - p.e_req) < ROUNDING else e_next
             table[4, s], table[5, s] = capped, full_run_exists(p, q, ahead, e, d)
-    return Strategies(fine, table[0], table[1], table[2], table[3], table[4], table[5])
+    return table
 
 
-@kernel
 def evaluate(p: Any, plan: Strategies) -> tuple[Array, Array, bool]:
     """The exact v and w of following the strategies for ever, and whether v is finite."""
-    n = len(plan.d)
-    v, w, bank_discount, borrower_discount = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
-    for z in range(2):
-        q = quarter(p, z)
-        for s in range(z, n, 2):
-            e = equity_at(plan.grid, s)
-            v[s], bank_discount[s] = bank_terms(p, q, e, plan.l[s], plan.d[s])
-            w[s], borrower_discount[s] = borrower_terms(p, q, plan.x[s], plan.d[s])
+    v, bank_discount, w, borrower_discount = _terms(p, plan)
     bank = factorise(*_transitions(p, plan, bank_discount, CHORD))
     solve_in_place(bank, v)
     solve_in_place(factorise(*_transitions(p, plan, borrower_discount, 0.0)), w)
     return v, w, bank.stable
+
+
+@kernel
+def _terms(p: Any, plan: Strategies) -> Array:
+    """Each state's payoff and discount, for the bank and then for a borrower."""
+    terms = np.empty((4, len(plan.d)))
+    for z in range(2):
+        q = quarter(p, z)
+        for s in range(z, len(plan.d), 2):
+            e = equity_at(plan.grid, s)
+            terms[0, s], terms[1, s] = bank_terms(p, q, e, plan.l[s], plan.d[s])
+            terms[2, s], terms[3, s] = borrower_terms(p, q, plan.x[s], plan.d[s])
+    return terms
 
 
 @kernel
@@ -91,7 +101,6 @@ def steady_equity(p: Any, plan: Strategies) -> float:
     return float(e)
 
 
-@kernel
 def distribution(p: Any, plan: Strategies, steady: float) -> Array:
     """The long-run distribution over the states, for a bank that starts steady and survives."""
     n = len(plan.d)
@@ -100,25 +109,12 @@ def distribution(p: Any, plan: Strategies, steady: float) -> Array:
     mass[2 * cell], mass[2 * cell + 2] = 1.0 - t, t
     chain = factorise(*_transitions(p, plan, np.full(n, 1.0 - _RESTART), 0.0))
     solve_transposed_in_place(chain, mass)
-    total = 0.0
-    for s in range(n):
-        total += mass[s]
-    for s in range(n):
-        mass[s] /= total
-    return mass
+    return np.divide(mass, mass.sum())
 
 
-@kernel
 def given_state(mass: Array) -> Array:
     """The probability of each node given the state, good or bad."""
-    shares = np.empty(len(mass))
-    for z in range(2):
-        total = 0.0
-        for s in range(z, len(mass), 2):
-            total += mass[s]
-        for s in range(z, len(mass), 2):
-            shares[s] = mass[s] / total
-    return shares
+    return (mass.reshape(-1, 2) / (mass[GOOD::2].sum(), mass[BAD::2].sum())).ravel()
 
 
 @kernel
