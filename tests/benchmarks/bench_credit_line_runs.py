@@ -30,7 +30,7 @@ def baseline(**options):
 
 def around_the_defaults(width, count):
     """Fourteen uniform parameters. For the last three it is the distance from 1 that varies."""
-    rng = np.random.default_rng(2017)
+    rng = np.random.default_rng(2008)
     symbols = ["kappa_low", "mu", "gamma", "r_g", "r_b", "r_x", "r_phi", "p_b", "delta", "pi"]
     symbols += ["eta", "beta", "pi_gg", "pi_bb"]
     columns = {}

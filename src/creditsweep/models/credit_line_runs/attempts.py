@@ -13,7 +13,7 @@ from creditsweep.models.credit_line_runs.explosion import (
     explodes,
     prospects,
 )
-from creditsweep.models.credit_line_runs.grid import ABOVE, ACROSS, Grid, equity_grid
+from creditsweep.models.credit_line_runs.grid import ABOVE, ACROSS, NARROW, Grid, equity_grid
 
 _HEADROOM = 0.35  # of the grid above the calm equity ratio; with less, its top distorts the play
 _LEGROOM = 0.45  # below it, on a grid whose bottom is raised
@@ -43,6 +43,12 @@ class Attempt(NamedTuple):
     step: float = 1.0
     cap: float = 1.0
     window: float = 1.0
+    rule: int = ACROSS  # the first window rule, if there is a requirement
+
+
+# The last retries, by whether the economy reaches a leverage requirement.
+_SLACK = (Attempt(4, cap=1.4, window=1.5, rule=ABOVE), Attempt(5, cap=1.4, window=4, rule=ABOVE))
+_BINDING = (Attempt(6, window=0.25), Attempt(7, cap=1.8, window=0.5))
 
 
 class Answer(NamedTuple):
@@ -86,10 +92,6 @@ def _retries(p: Any, first: Answer) -> Iterator[Attempt]:
     yield from _BINDING if binds else _SLACK
 
 
-_SLACK = (Attempt(4, cap=1.4, window=1.5), Attempt(5, cap=1.4, window=4))
-_BINDING = (Attempt(6, window=0.25), Attempt(7, cap=1.8, window=0.5))
-
-
 def _try(given: Any, attempt: Attempt) -> Answer:
     p = given.copy()
     p["x_cap"] = max(min(attempt.cap * p["x_cap"], _HIGHEST_CAP), p["x_cap"])
@@ -104,6 +106,8 @@ def _try(given: Any, attempt: Attempt) -> Answer:
 
 def _grid_difference(p: Any, attempt: Attempt, found: Equilibrium) -> float:
     """The most by which mean credit growth changes on another grid, solved from the start."""
+    if found.plan.grid.window_rule != ACROSS:  # that rule has been found wanting already
+        attempt = attempt._replace(rule=max(attempt.rule, NARROW))
 
     def on(step: float) -> float | None:
         issuance = mean_issuance_on(p, _grid(p, attempt, step, _OTHER_HEADROOM))
@@ -117,7 +121,11 @@ def _grid_difference(p: Any, attempt: Attempt, found: Equilibrium) -> float:
 
 def _grid(p: Any, attempt: Attempt, finer: float = 1.0, taller: float = 0.0) -> Grid:
     """A grid with the user's step, and at least the user's height."""
-    requirement, bottom, rule = float(p["e_req"]), attempt.bottom, ACROSS
+    requirement, bottom, rule = (
+        float(p["e_req"]),
+        attempt.bottom,
+        attempt.rule if p["e_req"] else ACROSS,
+    )
     top = max(p["e_max"], max(_calm_equity(p), requirement) + _HEADROOM)
     if requirement and prospects(p, p["gamma"]) == INFINITE:
         bottom, rule = requirement, ABOVE  # the states below it would explode

@@ -10,7 +10,14 @@ from creditsweep.modelling.model import Array
 from creditsweep.models.credit_line_runs.certificate import VISITED, Certificate, certify
 from creditsweep.models.credit_line_runs.declaration import GRID_TOLERANCE, MODEL
 from creditsweep.models.credit_line_runs.equations import BAD, GOOD, ROUNDING
-from creditsweep.models.credit_line_runs.grid import ABOVE, NARROW, Grid, equity_ratios, value_at
+from creditsweep.models.credit_line_runs.grid import (
+    ABOVE,
+    ACROSS,
+    NARROW,
+    Grid,
+    equity_ratios,
+    value_at,
+)
 from creditsweep.models.credit_line_runs.iteration import find_equilibrium
 from creditsweep.models.credit_line_runs.strategies import (
     Strategies,
@@ -74,7 +81,7 @@ def solve_on(p: Any, grid: Grid) -> Outcome:
     best = _under_one_rule(p, grid)
     if not p["e_req"] or grid.window_rule == ABOVE:
         return best
-    if best.gain >= _TRY_NARROW or _issues_at_requirement(p, best):
+    if grid.window_rule == ACROSS and (best.gain >= _TRY_NARROW or _issues_at_requirement(p, best)):
         narrow = _under_one_rule(p, grid._replace(window_rule=NARROW))
         if narrow.gain < best.gain and (best.gain >= _TRY_NARROW or _corrects(narrow, best)):
             best = narrow
