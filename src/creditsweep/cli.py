@@ -129,7 +129,8 @@ def _check(options: argparse.Namespace) -> None:
 
     path, source, run = _planned(options.config)
     refuse_foreign(run)
-    rows, notes = [["Entry", "Points", "Shards", "File size", "Time on one core"]], {}
+    rows = [["Entry", "Points", "Shards", "File size", "Time on one core"]]
+    notes: dict[str, str] = {}
     for result in run.results.values():
         parts, times = result.parts, result.evaluations
         points, shards = times * sum(p.points for p in parts), sum(p.shard_count for p in parts)

@@ -41,6 +41,11 @@ def uncached_kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function, targetoptions=dict(_OPTIONS)))
 
 
+def warm_up() -> None:
+    """Do now what numba does before it first loads or compiles a kernel."""
+    registry.cpu_target.target_context.refresh()
+
+
 class _Kernel(registry.CPUDispatcher):
     """A call from another kernel gets a lighter version, which saves a third of the compiling.
 

@@ -1,13 +1,13 @@
 """One job of the workflow: `python -m creditsweep.pipeline STEP OUTPUT THREADS`."""
 
-import argparse
+import sys
 
-from creditsweep.pipeline import jobs
+from creditsweep.pipeline import jobs, standby
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser("creditsweep.pipeline")
-    parser.add_argument("step")
-    parser.add_argument("output")
-    parser.add_argument("threads", type=int)
     jobs.prepare_process()
-    jobs.run_job(**vars(parser.parse_args()))
+    if sys.argv[1:] == ["standby"]:
+        sys.argv[1:] = standby.serve()
+        jobs.prepare_process()  # in the environment of the job
+    step, output, threads = sys.argv[1:]
+    jobs.run_job(step, output, int(threads))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from creditsweep.base.errors import ConfigError
+from creditsweep.pipeline import standby
 from creditsweep.pipeline.run import VARIABLE, Run
 from creditsweep.pipeline.session import Session, plainly
 
@@ -29,6 +30,8 @@ def open_run(workflow: Any, config: Mapping[str, Any]) -> Run:
         # A module's Snakefile is read again for each `use rule`.
         name, session = workflow.modifier.namespace, getattr(workflow, "creditsweep", None)
         if session is None:
+            if (workflow.resource_settings.cores or 1) > 1 and not workflow.output_settings.dryrun:
+                standby.prepare("showing", standby.RESULTS)
             from creditsweep.pipeline.planning import plan_run
 
             run = plan_run(_guest_source(config) if is_guest else _source(workflow))

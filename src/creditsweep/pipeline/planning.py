@@ -80,7 +80,7 @@ class _Planner:
         self.stand_ins: dict[str, Any] = {}
         self.inputs = set(source.paths)
         self.writer = modules_hash("creditsweep.storage.collect", diagnostics.__name__)
-        pages = (PACKAGE / "presentation" / "pages").glob("*.*")
+        pages = (PACKAGE / "presentation" / "pages" / "files").glob("*.*")
         self.presenter = digest(source_hash(*pages), modules_hash(presenting.__name__))
 
     def run(self) -> Run:
@@ -91,9 +91,17 @@ class _Planner:
         if not (self.results or self.config.replicate or self.config.paper_figures):
             raise ConfigError("there is nothing to compute. Add an entry under 'sweeps'.")
         self._check_space()
-        code = (self.writer, self.presenter)
-        rest = (sorted(map(str, self.inputs)), self.notes, self.orders)
-        return Run(self.results, papers, self.models, bool(self.config.replicate), *code, *rest)
+        return Run(
+            self.results,
+            papers,
+            self.models,
+            replicates=bool(self.config.replicate),
+            writer=self.writer,
+            presenter=self.presenter,
+            inputs=sorted(map(str, self.inputs)),
+            notes=self.notes,
+            orders=self.orders,
+        )
 
     def _check_space(self) -> None:
         """Note where the results that are still to be written, and their shards, will not fit."""

@@ -18,7 +18,7 @@ from typing import Any, Self
 
 from creditsweep.base.atomic import write_json, write_text
 from creditsweep.base.errors import ConfigError
-from creditsweep.base.source import digest
+from creditsweep.base.source import cache_folder, digest
 
 VARIABLE = "CREDITSWEEP_RUN"  # of the environment: the path of the frozen run
 WORK = "results/.work"  # which may be a link to another file system
@@ -264,6 +264,12 @@ class Run:
             return self.collected(result.parts[0])
         step = "calibrated" if result.section == "calibrations" else "analysed"
         return f"{STAGED}/{result.slug}/{step}.{result.key}.nc"
+
+    def needs_compiling(self, compiled: str) -> bool:
+        """Whether the model behind a `compiled` file has kernels that are not in the cache."""
+        reference, mark = self.models[compiled]
+        # A user's Python function has no kernels of ours, and may hang or crash at any point.
+        return not reference.endswith(".py") and not os.path.exists(cache_folder() / mark)
 
     def load(self, step: str, names: Any) -> Load:
         """The load of a job, from its step and its wildcards."""

@@ -18,8 +18,8 @@ from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from creditsweep.base.errors import ConfigError
-from creditsweep.base.source import cache_folder
-from creditsweep.pipeline import cleaning, forcing, ledger, receipts
+from creditsweep.pipeline import cleaning, forcing, ledger, receipts, standby
+from creditsweep.pipeline.local import use_standbys
 from creditsweep.pipeline.presenting import remove_figures
 from creditsweep.pipeline.progress import ERROR
 from creditsweep.pipeline.protection import remember_inputs
@@ -157,6 +157,7 @@ class Session(logging.Handler):
             self._is_quiet = False
         finally:
             logger.removeHandler(self)
+            standby.dismiss()
             if self._terminal:
                 self._terminal.close()
             # The scheduler leaves timers running, which would hold up the exit for a second.
@@ -197,13 +198,16 @@ class Session(logging.Handler):
         self._terminal = Terminal(list(self._tasks.values()), self._is_quiet and bool(self._tasks))
         self.run.freeze()
         remember_inputs(self.run)
+        if not self.workflow.output_settings.printshellcmds:
+            cores = self.workflow.resource_settings.cores or 1
+            use_standbys(self.run, list(self._jobs.values()), cores)
         if sum(task.seconds for task in self._tasks.values()) > _LONG_SECONDS:
             self._say_notes()
         return self._terminal
 
     def _task(self, job: Any) -> Task:
         seconds = self.run.load(step := forcing.step(job), job.wildcards).seconds
-        if step == "compile" and os.path.exists(cache_folder() / self.run.models[job.output[0]][1]):
+        if step == "compile" and not self.run.needs_compiling(job.output[0]):
             seconds = 0
         owner = forcing.owner(self.run, job)
         name = owner.name if owner else job.wildcards.get("slug", step.removeprefix("write_"))

@@ -45,8 +45,7 @@ def plan(run: Run, output: Path, threads: int) -> None:
 def compile(run: Run, output: Path, threads: int) -> None:
     """Solve one point with every output, so that later jobs find the kernels compiled."""
     reference, mark = run.models[str(output)]
-    # A user's Python function has no kernels of ours, and may hang or crash at this point.
-    if not reference.endswith(".py") and not os.path.exists(cache_folder() / mark):
+    if run.needs_compiling(str(output)):
         from creditsweep.entries.context import Context
         from creditsweep.entries.entry import Entry
         from creditsweep.entries.resolve import resolve

@@ -62,5 +62,5 @@ def _checksum(arrays: Arrays) -> bytes:
     total = xxhash.xxh3_64(str(arrays.points).encode())  # so that no other shard's file passes
     for name in arrays.offsets:
         for _, values in arrays.pieces(name):
-            total.update(values)
+            total.update(values.data)
     return total.digest()
