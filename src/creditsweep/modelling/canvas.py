@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
@@ -9,10 +10,12 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import Bbox
 
 from creditsweep.modelling import wording
 from creditsweep.modelling.colours import PALETTE, around, is_noise
@@ -28,6 +31,7 @@ _FALLBACKS = (
 )
 _FIRST_IDEOGRAPH = "\u2e80"
 _INK = "0.15"
+_MOST_TICKS = 6  # most of the time that a figure takes goes to its ticks
 _SETTINGS = {
     "axes.axisbelow": True,
     "axes.edgecolor": "0.8",
@@ -72,8 +76,6 @@ def theme() -> AbstractContextManager[None]:
 class Canvas(Figure):
     """A figure that keeps the theme when it is saved later, and shows itself in a notebook."""
 
-    _is_laid_out = False
-
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         FigureCanvasAgg(self)
@@ -82,8 +84,23 @@ class Canvas(Figure):
         with mpl.rc_context({"text.usetex": False, "text.parse_math": True}):
             super().draw(renderer)
 
-    def get_layout_engine(self) -> Any:
-        return None if self._is_laid_out else super().get_layout_engine()
+    def fix_layout(self, dpi: int) -> None:
+        """Lay a finished figure out for good, which matplotlib would do anew for every save."""
+        if not (engine := self.get_layout_engine()):
+            return
+        self.set_dpi(dpi)  # so that each text is measured at one size only
+        sides = [axis for ax in self.axes for axis in (ax.xaxis, ax.yaxis)]
+        for axis in sides:
+            if not axis.get_label_text():
+                axis.set_label_coords(0, 0)  # or its place is sought among the ticks
+        for ax in self.axes:
+            ax.spines[:].set_in_layout(False)
+            ax.get_tightbbox = _measuring_once(ax)  # type: ignore[method-assign]
+        with theme():
+            engine.execute(self)
+        for ax in self.axes:
+            del ax.get_tightbbox
+        self._layout_engine = None  # `set_layout_engine` leaves a stand-in, which draws twice
 
     def savefig(self, fname: Any, **options: Any) -> None:
         with theme():
@@ -91,14 +108,7 @@ class Canvas(Figure):
                 texts = "".join(text.get_text() for text in self.findobj(Text))
                 if max(texts, default="") >= _FIRST_IDEOGRAPH:
                     mpl.rcParams["pdf.fonttype"] = 3  # since their fonts are seldom TrueType
-            # Left to itself, matplotlib would draw everything once more to find the layout.
-            if engine := self.get_layout_engine():
-                engine.execute(self)
-            self._is_laid_out = True
-            try:
-                super().savefig(fname, **options)
-            finally:
-                self._is_laid_out = False
+            super().savefig(fname, **options)
 
     def show(self, warn: bool = True) -> None:
         """Display the figure in a notebook, or else in a window."""
@@ -118,7 +128,7 @@ class Canvas(Figure):
 
 
 def settle(figure: Figure) -> None:
-    """Show rounding noise as the constant that it is, and write log scales in plain numbers."""
+    """Show rounding noise as the constant that it is, with a few ticks in plain numbers."""
     for ax in figure.axes:
         for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
             low, high = getattr(ax, f"get_{name}lim")()
@@ -129,6 +139,24 @@ def settle(figure: Figure) -> None:
                     axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 axis.set_major_formatter(FuncFormatter(_in_digits))
                 axis.set_minor_formatter(NullFormatter())
+            elif axis.get_scale() == "linear" and axis.isDefault_majloc:
+                most = max(3, min(_MOST_TICKS, axis.get_tick_space()))
+                ax.locator_params(name, nbins=most)
+
+
+def _measuring_once(ax: Axes) -> Callable[..., Bbox | None]:
+    """A panel's `get_tightbbox`, which measures its margins again only if its ticks change."""
+    measure, margins = ax.get_tightbbox, {}
+
+    def tight_box(*arguments: Any, **options: Any) -> Bbox | None:
+        ticks = tuple(tuple(axis.get_majorticklocs()) for axis in (ax.xaxis, ax.yaxis))
+        if ticks in margins and ax.get_aspect() == "auto" and not (ax.texts or ax.get_legend()):
+            return Bbox(ax.bbox.get_points() + margins[ticks])
+        if box := measure(*arguments, **options):
+            margins[ticks] = box.get_points() - ax.bbox.get_points()
+        return box
+
+    return tight_box
 
 
 def _in_digits(x: float, position: object) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from creditsweep.base.atomic import replacing
-from creditsweep.modelling.canvas import theme
+from creditsweep.modelling.canvas import Canvas, theme
 
 __all__ = ["Drawn", "save", "theme"]
 
@@ -26,8 +26,10 @@ class Drawn(NamedTuple):
 
 
 def save(figure: Figure, path: str | Path, dpi: int = 150) -> None:
-    """Write a figure in the format of the path's suffix."""
+    """Write a finished figure in the format of the path's suffix."""
     path = Path(path)
     kind = path.suffix.removeprefix(".")
+    if isinstance(figure, Canvas):
+        figure.fix_layout(dpi)
     with replacing(path) as temporary:
         figure.savefig(temporary, format=kind, dpi=dpi, **_OPTIONS.get(kind, {}))
