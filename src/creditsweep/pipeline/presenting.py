@@ -7,10 +7,12 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from creditsweep.base.atomic import read_json, replacing, write_json
+from creditsweep.base.forks import call_each
 from creditsweep.pipeline import ledger
 from creditsweep.pipeline.ledger import State
 from creditsweep.pipeline.receipts import CARD, card, withdraw
@@ -37,7 +39,7 @@ def present(run: Run, output: Path, threads: int) -> None:
 
             model = load_model(result.reference) if result.reference else None
             figures = result_figures(dataset, model, result.figures["choices"])
-        own = _draw(result, figures)
+        own = _draw(result, figures, threads)
         own |= {"question": dataset.attrs.get("title", ""), "findings": findings(dataset)}
         text = page(dataset, result.name, _previews(result, own), found=own["findings"])
         _write(result.page, lambda path: path.write_text(text, encoding="utf-8"))
@@ -114,7 +116,9 @@ def remove_figures(owner: Result | Paper, but: Iterable[str] = ()) -> None:
             _clear(path)
 
 
-def _draw(owner: Result | Paper, figures: Iterable[tuple[str, Drawn]]) -> dict[str, Any]:
+def _draw(
+    owner: Result | Paper, figures: Iterable[tuple[str, Drawn]], processes: int = 1
+) -> dict[str, Any]:
     """Save figures, with a preview of each in the receipt, and return the card.
 
     All are drawn before any is replaced, so a failure leaves the last good ones.
@@ -125,15 +129,21 @@ def _draw(owner: Result | Paper, figures: Iterable[tuple[str, Drawn]]) -> dict[s
     if formats := owner.figures["formats"]:
         from creditsweep.presentation.figures.theme import save, theme
 
-        with tempfile.TemporaryDirectory() as folder, theme():
+        def save_all(name: str, drawn: Drawn) -> None:
             dpi = owner.figures["dpi"]
-            for name, (figure, own["captions"][name]) in figures:
-                save(figure, preview := receipt / f"{name}.png", min(dpi, _PREVIEW_DPI))
-                for suffix in formats:
-                    if suffix == "png" and dpi <= _PREVIEW_DPI:
-                        shutil.copyfile(preview, Path(folder, preview.name))
-                    else:
-                        save(figure, Path(folder, f"{name}.{suffix}"), dpi)
+            save(drawn.figure, preview := receipt / f"{name}.png", min(dpi, _PREVIEW_DPI))
+            for suffix in formats:
+                if suffix == "png" and dpi <= _PREVIEW_DPI:
+                    shutil.copyfile(preview, Path(folder, preview.name))
+                else:
+                    save(drawn.figure, Path(folder, f"{name}.{suffix}"), dpi)
+
+        def saving(name: str, drawn: Drawn) -> Callable[[], None]:
+            own["captions"][name] = drawn.caption
+            return partial(save_all, name, drawn)
+
+        with tempfile.TemporaryDirectory() as folder, theme():
+            call_each((saving(*each) for each in figures), processes)
             Path(owner.gallery).mkdir(parents=True, exist_ok=True)
             for drawn in sorted(Path(folder).iterdir()):
                 own["files"].append(path := _install(drawn, Path(owner.gallery, drawn.name)))

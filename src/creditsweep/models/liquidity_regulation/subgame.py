@@ -10,8 +10,7 @@ from functools import cached_property
 from itertools import pairwise
 from types import SimpleNamespace
 
-from scipy.integrate import quad
-from scipy.optimize import brentq
+import scipy  # which loads its parts on first use: a sweep's figures need none
 
 from creditsweep.models.liquidity_regulation.declaration import MODEL
 
@@ -44,7 +43,8 @@ class Subgame:
             return self.rationing_threshold
         if self._gain_from_waiting(1.0) >= 0:
             return 1.0
-        return float(brentq(self._gain_from_waiting, self.rationing_threshold, 1.0, xtol=1e-14))
+        low = self.rationing_threshold
+        return float(scipy.optimize.brentq(self._gain_from_waiting, low, 1.0, xtol=1e-14))
 
     def early_lending(self, a: float) -> float:
         """L1: what the bank can lend at date 1 when firms run."""
@@ -124,11 +124,13 @@ def break_even(
         paid = _expect(lambda a: a * B2 + (1 - a) * B3 - (a - funding), p.b, 0.0, t)
         return paid - p.R0 * funding
 
-    return Subgame(p, funding, B1, B2, brentq(profit, 0.0, 2 * p.R0 * (1 - B2), xtol=1e-16))
+    return Subgame(
+        p, funding, B1, B2, scipy.optimize.brentq(profit, 0.0, 2 * p.R0 * (1 - B2), xtol=1e-16)
+    )
 
 
 def _expect(function: Callable[[float], float], b: float, lower: float, upper: float) -> float:
     def weighted(a: float) -> float:
         return function(a) * b * (1 - a) ** (b - 1)
 
-    return quad(weighted, lower, upper, epsabs=1e-13, epsrel=1e-12)[0]
+    return scipy.integrate.quad(weighted, lower, upper, epsabs=1e-13, epsrel=1e-12)[0]
