@@ -40,7 +40,7 @@ def converted(
         parameters = {name: find(name) for name in table.columns if name not in done}
     except ConfigError as error:
         where = f"{table.source}, header: " if table.source else ""
-        cure = " Head a column of remarks 'notes'." if where and "unknown" in error.problem else ""
+        cure = " Call a column of remarks 'notes'." if where and "unknown" in error.problem else ""
         raise ConfigError(where + error.problem + cure) from None
     columns: dict[str, list[Any]] = {}
     for name, parameter in parameters.items():
@@ -57,6 +57,9 @@ def converted(
 def distinct_labels(table: Table, kind: str) -> list[Any]:
     """A label for each row, and none twice."""
     rows: dict[str, int] = {}
+    if kind != LABEL and table.labels and None in table.labels:  # it would count as more loans
+        place = table.place(table.labels.index(None))
+        raise ConfigError(f"{place}: this {kind} has no label. Give it one, or call it 'Total'.")
     for i, given in enumerate(table.labels or [None] * table.size):
         label = f"{kind} {i + 1}" if given is None else given
         if (first := rows.setdefault(label, i)) != i:
@@ -100,6 +103,3 @@ def fill_defaults(
 
 def _filled(cells: list[Any], fallback: list[Any]) -> list[Any]:
     return [other if cell is None else cell for cell, other in zip(cells, fallback, strict=True)]
-
-
-read_cases = open_table

@@ -28,7 +28,7 @@ def doubt(model: Model, parameter: Parameter, typed: Mapping[Any, Any]) -> str:
     check = _as_share if parameter.percent else _as_gross if _is_gross(parameter) else _as_level
     for suspect, cure in check(model, parameter, numbers, in_percent):
         if count := int(suspect.sum()):
-            others = f", as are {count - 1:,} more values like it" if count > 1 else ""
+            others = f", with {count - 1:,} more like it" if count > 1 else ""
             return f"{cure(float(numbers[suspect][0]))} It is solved as typed{others}."
     return ""
 

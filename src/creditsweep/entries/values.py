@@ -13,6 +13,7 @@ from creditsweep.entries import units
 from creditsweep.entries.context import Context, Note
 from creditsweep.entries.entry import Around
 from creditsweep.inputs.scalars import from_array, to_integer, to_number, to_switch
+from creditsweep.inputs.text import signs_in_words
 from creditsweep.modelling.model import Model, Parameter, Value
 from creditsweep.sweeps.design import DIGITS
 from creditsweep.sweeps.plan import Plan, named_slots
@@ -109,7 +110,7 @@ class Names:
 
 
 def _words(name: str) -> str:
-    return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+    return re.sub(r"[\W_]+", "_", signs_in_words(name).lower()).strip("_")
 
 
 def one_of(what: str, value: object, choices: Collection[str]) -> str:

@@ -1,5 +1,6 @@
 """From the rows that are cases to a column of values for each parameter, and their labels."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +17,8 @@ from creditsweep.inputs.scalars import has_unit
 from creditsweep.inputs.sheets import ERRORS, Unreadable, cell_at, filled, is_value
 
 # How R, Stata, pandas, numpy and databases write that a value is missing.
-_MISSING = frozenset(["NA", "N/A", "n/a", "n.a.", ".", "nan", "NaN", "<NA>", "NULL", "None"])
+_MISSING = frozenset(["na", "n/a", "n.a.", ".", ".a", ".b", ".c", "nan", "<na>", "null", "none"])
+_LETTERS = {"value": "v", "name": "n", "unnamed": " "}  # a header's outline
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,10 @@ def _used_columns(body: Body, exported: bool) -> dict[int, Heading]:
             account.add("Read although hidden", f"column {quoted(heading.name)}")
         used[j] = _stray(body, j) if is_stray else heading
     names = Counter(h.name if h.role == "value" else h.name.lower() for h in used.values())
+    roles = "".join(_LETTERS.get(heading.role, "") for heading in body.headings)
+    if re.search("v +n.*v", roles):
+        problem = "there are two tables side by side. Put all rows under one header."
+        raise ConfigError(f"{sheet.source}: {problem}".removeprefix(": "))
     for name in (name for name, count in names.items() if name and count > 1):
         problem = f"two columns are named {quoted(name)}. Keep one."
         raise ConfigError(f"{sheet.source}: {problem}".removeprefix(": "))
@@ -150,7 +156,7 @@ def _name_empty_rows(body: Body) -> None:
 
 def _value(cell: Any, suffix: str, style: DecimalStyle | None) -> Any:
     if isinstance(cell, str):
-        if cell in _MISSING:
+        if cell.lower() in _MISSING:
             return None
         if cell[:1] == "#" and ERRORS.fullmatch(cell):
             raise ConfigError(f"the cell shows the error {cell}. Mend its formula, or empty it.")

@@ -1,15 +1,18 @@
 """Where a sheet's table starts and which way it runs, and which sheet has the table."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
 from creditsweep.base.errors import ConfigError
+from creditsweep.inputs import outside
 from creditsweep.inputs.headings import LABELS, Heading, Vocabulary, is_corner
 from creditsweep.inputs.sheets import Account, Row, Sheet, cell_at, filled, is_comment, is_value
 
 _SEARCH = 50  # rows in which to look for the header, and then for a value
+_QUOTED = re.compile(r"(default|example|min|minimum|max|maximum|units?)\b", re.I)  # in a glossary
 
 
 class Start(NamedTuple):
@@ -75,10 +78,10 @@ def choose_sheet(sheets: Mapping[str, Sheet], vocabulary: Vocabulary, account: A
     if not starts:
         return Sheet("")
     headers = {title: sheets[title].rows[start.row] for title, start in starts.items()}
-    titles = [t for t, start in starts.items() if _has_values(sheets[t], start, vocabulary)]
-    exports = [t for t in titles if is_export([*map(vocabulary.heading, headers[t])])]
-    own = [t for t in titles if not any(map(vocabulary.is_foreign, headers[t]))]
-    if len(titles := exports[:1] or own or titles) > 1:
+    tables = [t for t, start in starts.items() if _has_values(sheets[t], start, vocabulary)]
+    exports = [t for t in tables if is_export([*map(vocabulary.heading, headers[t])])]
+    own = [t for t in tables if not any(map(vocabulary.is_foreign, headers[t]))]
+    if len(titles := exports[:1] or own or tables) > 1:
         raise ConfigError(
             f"{sheets[titles[1]].source} gives values to parameters, and so does the sheet "
             f"'{titles[0]}'. Keep them on one sheet, or hide the other."
@@ -86,8 +89,18 @@ def choose_sheet(sheets: Mapping[str, Sheet], vocabulary: Vocabulary, account: A
     chosen = titles[0] if titles else max(starts, key=lambda title: starts[title].score)
     for title in starts:
         if title != chosen:
+            if not exports and title not in tables:
+                _refuse_settings(sheets[title], vocabulary)
             account.add("Left out", f"sheet '{title}'")
     return sheets[chosen]
+
+
+def _refuse_settings(sheet: Sheet, vocabulary: Vocabulary) -> None:
+    """On a sheet without a table, a row that is no more than `name = value` is still a setting."""
+    for i, row in enumerate(sheet.rows[:_SEARCH]):
+        text = ": ".join(map(str, filled(row)))
+        if len(text.split()) <= 4 and not is_comment(row) and outside.assigns(text, vocabulary):
+            raise outside.setting(sheet, i)
 
 
 def _has_values(sheet: Sheet, start: Start, vocabulary: Vocabulary) -> bool:
@@ -97,6 +110,12 @@ def _has_values(sheet: Sheet, start: Start, vocabulary: Vocabulary) -> bool:
     rows = sheet.rows[start.row : start.row + _SEARCH]
     if start.column is not None:
         named = [row for row in rows if is_parameter(cell_at(row, start.column))]
-        return any(is_value(cell) for row in named for cell in row[start.column + 1 :])
+        header = sheet.rows[start.row - 1] if start.row else []
+        is_glossary = any(vocabulary.heading(cell).role == "remark" for cell in header)
+        return any(
+            is_value(cell) and not (is_glossary and _QUOTED.match(str(cell_at(header, j))))
+            for row in named
+            for j, cell in enumerate(row[start.column + 1 :], start.column + 1)
+        )
     columns = [j for j, cell in enumerate(header_cells(rows[0])) if is_parameter(cell)]
     return any(is_value(cell_at(row, j)) for row in rows[1:] for j in columns)

@@ -11,6 +11,7 @@ from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^]]*]|[_*].')  # text, colours, locales and padding
 _DATE_PART = re.compile(rf"{_LITERAL.pattern}|(am/pm|y+|m+|d+|h+|s+)", re.IGNORECASE)
 _DATE_CODES = {"y": "yyYY", "m": "mmbB", "d": "ddaA", "h": "HHHH", "s": "SSSS"}  # by length
+_UNIT = re.compile(rf"(?<![a-z])({BASIS_POINTS}|{PERCENT})(?![a-z])", re.IGNORECASE)
 _LOCAL_DATE = "mm-dd-yy"  # each country shows this format in its own way
 
 
@@ -42,14 +43,16 @@ class Formatted(NamedTuple):
         if not isinstance(self.value, int | float):
             raise ConfigError(f"'{self}' is a date or a time. Format the cell as a number.")
         section = self._section()
-        if re.search(r"[#0],+(?![#0,])", _LITERAL.sub("", section)) or (self.value and not section):
+        is_scaled = re.search(r"[#0],+(?![#0,])", _LITERAL.sub("", section))
+        is_conditional = re.search(r"\[[<>=]", self.format) and _UNIT.search(_literals(self.format))
+        if is_scaled or is_conditional or (self.value and not section):
             raise ConfigError(
                 f"the cell holds {self.value}, but its format scales or hides that. "
                 "Format it as a plain number."
             )
         if self._scale() > 1:
             return f"{Decimal(repr(self.value)).scaleb(2):f}%"
-        unit = re.search(rf"(?<![a-z])({BASIS_POINTS}|{PERCENT})(?![a-z])", _text(section).lower())
+        unit = _UNIT.search(_text(section))
         return f"{self.value!r}{unit[1]}" if unit else self.value
 
     def _section(self, value: float | None = None) -> str:
@@ -64,6 +67,10 @@ class Formatted(NamedTuple):
 
 def _text(code: str) -> str:
     return _LITERAL.sub(lambda match: match[1] or match[2] or "", code)
+
+
+def _literals(code: str) -> str:
+    return "".join(match[1] or match[2] or "" for match in _LITERAL.finditer(code))
 
 
 def _date(date: Any, code: str) -> str:

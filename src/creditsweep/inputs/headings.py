@@ -8,24 +8,27 @@ from typing import Any, Literal, NamedTuple
 
 from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT, narrow
+from creditsweep.inputs.text import signs_in_words
 from creditsweep.modelling.model import Parameter
 
 Role = Literal["value", "name", "time", "number", "remark", "unnamed", "unknown"]
 LABELS = ("name", "time", "number")  # the roles of which a row's label is made
 
 _KINDS = {
-    "case": "case|scenario|experiment|run|simulation|variant",
-    "borrower": "borrower|segment|portfolio|sector|product|(asset|exposure|loan)?(class|type)",
+    "case": "(stress|macro|policy|test)*(case|scenario)|experiment|run|simulation|variant",
+    "borrower": "borrower|(sub)?(segment|portfolio|sector)|product|industry|rating|grade|bucket"
+    "|(asset|exposure|loan|borrower|risk|rating)?(class|type|category|group)",
 }
 _NAMED = "(name|label|title|type)?"
 _NUMBERED = r"#|id|no|nr|number|code|key"
 _ROLES: dict[Role, str] = {
-    "name": "name|label|title",
-    "time": "date|year|quarter|month|period|horizon|time",
+    "name": "name|label|title|country|region|bank|institution|entity",
+    "time": "(asof|reference|reporting)?date|year|quarter|month|period|horizon|time",
     "number": rf"{_NUMBERED}|index|row|obs|sample|draw|rownames?",
-    "remark": r"(comment|description|note|remark|source|meaning|narrative)s?\d?",
-    "unnamed": r"unnamed:\d+",  # pandas' name for a column that had none
+    "remark": r"(case|scenario)?((comment|description|note|remark|source|meaning|narrative"
+    r"|definition|explanation|rationale|symbol)s?(and)?){1,2}\d?",
 }
+_UNNAMED = re.compile(r"Unnamed: [\d.]+|level_0|\.\.\.1|X(\.\d)?")  # as pandas and R call an index
 _NUMERIC = re.compile(r"[-+.,\d]+(e[-+]?\d+)?%?")
 _CORNER = re.compile(r"(parameter|variable|input|assumption)s?(name)?|params?")
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
@@ -55,12 +58,14 @@ class Vocabulary:
 
     def heading(self, cell: Any) -> Heading:
         """What a cell means as a heading. Capitals matter only where they tell two names apart."""
-        if cell is None or cell == "...1":  # the second is R's name for a column that had none
+        if cell is None:
             return Heading("unnamed", "")
         if not isinstance(cell, str) or len(cell) > 300 or _NUMERIC.fullmatch(cell):
             return Heading("unknown", str(cell))
         if name := self._parameter(cell):
             return Heading("value", name)
+        if _UNNAMED.fullmatch(cell):
+            return Heading("unnamed", "")
         for pattern in (_BRACKETS, _SUFFIX):
             if (match := pattern.fullmatch(narrow(cell))) and (name := self._parameter(match[1])):
                 return Heading("value", name, " ".join(match[2].lower().split()))
@@ -88,12 +93,13 @@ class Vocabulary:
         parameter, unit = self.parameters[heading.name], heading.unit.removeprefix("in ")
         if (period := re.search(r",? (per \w+)$", unit)) and period[1] in parameter.long_name:
             unit = unit[: period.start()]
-        if re.fullmatch(rf"({PERCENT}|p\.p\.|% ?points?)( of [\w -]+)?", unit):
+        if re.fullmatch(rf"({PERCENT}|p\.p\.|%[ -]?points?)( of [\w -]+)?", unit):
             return "%"
-        if re.fullmatch(BASIS_POINTS, unit):
+        if re.fullmatch(BASIS_POINTS, unit.replace(".", "")):
             return "bp"
         is_amount = parameter.units == "1" and not parameter.percent and _MONEY.fullmatch(unit)
-        if not unit or _PLAIN.fullmatch(unit) or unit == parameter.units.lower() or is_amount:
+        is_declared = unit in ("", parameter.units.lower(), parameter.symbol.lower())
+        if is_declared or is_amount or _PLAIN.fullmatch(unit):
             return ""
         declared = "" if parameter.units == "1" else f", in {parameter.units}"
         raise ConfigError(
@@ -110,7 +116,7 @@ class Vocabulary:
 
 def squeezed(text: str) -> str:
     """A name without its capitals, and without whatever parts its words."""
-    return re.sub(r"[\s_.\-/&,]+", "", text.lower())
+    return re.sub(r"[\s_.\-/&,]+", "", signs_in_words(text).lower())
 
 
 def is_corner(cell: Any) -> bool:

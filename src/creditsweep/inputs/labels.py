@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted
@@ -48,8 +49,11 @@ def _counts_rows(heading: Heading, column: Labels) -> bool:
 
 
 def _joined(columns: list[Labels]) -> Labels:
+    """Several columns as one. An outer one may give its label once for the rows below."""
     if len(columns) == 1:
         return columns[0]
+    outer = ([*accumulate(column, lambda above, own: own or above)] for column in columns[:-1])
+    columns = [*outer, columns[-1]]
     return [" ".join(x for x in parts if x) or None for parts in zip(*columns, strict=True)]
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 
 from creditsweep.base.errors import ConfigError
 from creditsweep.inputs.headings import LABELS, Vocabulary
@@ -9,11 +10,12 @@ from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT
 from creditsweep.inputs.sheets import Row, Sheet, filled, is_value, rough_number
 
 _ABOUT = re.compile(
-    r"(sources?|notes?|footnotes?|n\.?b\.?|author|version|date|as (of|at)|page"
-    r"|(last )?(prepared|created|updated|generated|exported|printed)( by| on| at)?)\s*(:.*)?",
+    r"(sources?|notes?|footnotes?|n\.?b\.?|author|version|table|date|as (of|at)|page"
+    r"|(last )?(prepared|created|updated|generated|exported|printed)( by| on| at)?)\s*(:.*)?"
+    r"|[*†‡].*",
     re.IGNORECASE | re.DOTALL,
 )
-_ASSIGNED = re.compile(r"((?:\w+ ){0,5}\w+) ?([:=]) ?([^\s;]+?)[.,]?(?=[\s;)]|$)")
+_LINK = re.compile(r" ?[:=] ?|(?: (?:is|are|of|at|to|set|fixed|held|kept|equals?))+ ")
 _UNITS = re.compile(rf"(\bin |\bunits?\W+|[(\[]|^)({PERCENT}|{BASIS_POINTS})(?![\w.]\w|\w)")
 
 
@@ -32,7 +34,16 @@ def speaks_of_units(row: Row) -> bool:
     return any(_UNITS.search(cell.lower()) for cell in row if isinstance(cell, str))
 
 
-def check_outside(sheet: Sheet, i: int, vocabulary: Vocabulary) -> None:
+def is_remark(cell: object, vocabulary: Vocabulary) -> bool:
+    """Whether a cell is text that gives no value, no unit and no parameter."""
+    return (
+        isinstance(cell, str)
+        and not (is_value(cell) or speaks_of_units([cell]) or assigns(cell, vocabulary))
+        and vocabulary.heading(cell).role != "value"
+    )
+
+
+def check_outside(sheet: Sheet, i: int, vocabulary: Vocabulary, columns: Collection[str]) -> None:
     """Refuse a row outside the table that looks like a setting or a part of another table."""
     cells = filled(sheet.rows[i])
     roles = [vocabulary.heading(cell).role for cell in cells]
@@ -45,7 +56,7 @@ def check_outside(sheet: Sheet, i: int, vocabulary: Vocabulary) -> None:
         or (roles == ["value"] and is_value(below[0]))
         or (numbers and vocabulary.is_near(str(cells[0])))
         or (any(not x.is_integer() for x in numbers) and not is_about(cells))
-        or any(_assigns(cell[:2000], vocabulary) for cell in cells if isinstance(cell, str))
+        or any(assigns(cell, vocabulary, columns) for cell in cells if isinstance(cell, str))
     ):
         raise setting(sheet, i)
 
@@ -70,15 +81,22 @@ def _is_one_word(cell: object) -> bool:
     return is_value(cell) or " " not in str(cell)
 
 
-def _assigns(text: str, vocabulary: Vocabulary) -> bool:
-    """Whether a text holds `name = value`, or is `name: value` or `name value`."""
-    name, _, last = text.rpartition(" ")
+def assigns(text: str, vocabulary: Vocabulary, columns: Collection[str] = ()) -> bool:
+    """Whether a text is `name value`, or holds `name = value`, `name: value` or `name is value`.
+
+    Prose about one of the table's `columns` describes its cases, and sets nothing.
+    """
+    name, _, last = (text := text[:2000]).rpartition(" ")
     if is_amount(last) and vocabulary.heading(name).role == "value":
         return True
-    for match in _ASSIGNED.finditer(text):
-        words = match[1].split()
-        names = (" ".join(words[k:]) for k in range(len(words)))
-        is_set = match[2] == "=" or is_amount(match[3]) or words[-1].lower() == "preset"
-        if is_set and any(vocabulary.heading(name).role == "value" for name in names):
+    for link in _LINK.finditer(text):
+        words, after = re.findall(r"\w+", text[: link.start()])[-6:], text[link.end() :].split()
+        headings = (vocabulary.heading(" ".join(words[k:])) for k in range(len(words)))
+        names = {heading.name for heading in headings if heading.role == "value"}
+        sign = link[0].strip()
+        if after and is_amount(after[0].rstrip(".,;)")):
+            if names if sign in ":=" else names - set(columns):
+                return True
+        elif (names and sign == "=" and len(after) == 1) or ("preset" in names and sign in ":="):
             return True
     return False

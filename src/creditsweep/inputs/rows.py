@@ -22,6 +22,8 @@ from creditsweep.inputs.sheets import (
 )
 from creditsweep.inputs.totals import named_totals, true_totals
 
+_PART = r"\W*(of which|o/w|thereof|davon)\b"
+
 
 @dataclass
 class Body:
@@ -70,7 +72,7 @@ class Body:
             unit = self.headings[j].unit
             numbers[:, k] = [rough_number(cell_at(row, j), unit) for row in rows]
         visible = np.array([*map(self._is_shown, self.kept)])
-        totals = true_totals(named, numbers, visible)
+        totals = true_totals(named, numbers, visible, self.vocabulary.kind)
         for k in sorted(named.keys() - totals):
             if visible[k]:
                 self.account.add("Kept, as it is no sum of others", self.sheet.sketch(self.kept[k]))
@@ -80,7 +82,8 @@ class Body:
         """Hidden and commented rows, and the header where it is repeated."""
         sheet, first = self.sheet, self.values[0] if self.values else 0
         self.leave("Left out as hidden", [i for i in self.kept if sheet.lines[i] in sheet.hidden])
-        marked = [i for i in self.kept if "#" in str(sheet.rows[i][0] or filled(sheet.rows[i])[0])]
+        rows = sheet.rows
+        marked = [i for i in self.kept if str(rows[i][0] or filled(rows[i])[0])[0] in "#/"]
         self.leave("Left out as a comment", [i for i in marked if not self._is_shown(i)])
         worded = (i for i in self.kept if str(cell_at(sheet.rows[i], first) or 0)[0].isalpha())
         repeats, role = [], cache(self._role)
@@ -93,6 +96,35 @@ class Body:
                 raise outside.second_table(sheet, i)
             repeats.append(i)
         self.leave("Left out as a repeated header", repeats)
+        sheet.banners |= {sheet.lines[i - 1]: first + 1 for i in repeats if self._is_title(i - 1)}
+        for i in (i for i in self.kept if sheet.lines[i] in sheet.struck):
+            self.account.add("Read although struck through", sheet.sketch(i))
+
+    def leave_out_parts(self) -> None:
+        """In a loan book, the rows that start with `of which` are counted in another row."""
+        if self.vocabulary.kind == "borrower":
+            rows = self.sheet.rows
+            parts = [i for i in self.kept if re.match(_PART, str(filled(rows[i])[0]).lower())]
+            self.leave("Left out as part of another row", parts)
+
+    def take_banners(self) -> list[int]:
+        """The lines of text that are merged across the values, or that head a further block."""
+        banners, lines, first = self.sheet.banners, self.sheet.lines, min(self.values, default=0)
+        taken = [i for i in self.kept if banners.get(lines[i], 0) > first] if banners else []
+        self._drop(taken := [i for i in taken if self._is_text(self.sheet.rows[i])])
+        return taken
+
+    def leave_out_margin(self) -> None:
+        """Remarks to the right of the table, under no heading."""
+        sheet = self.sheet
+        width = max((j + 1 for j, h in enumerate(self.headings) if h.role != "unnamed"), default=0)
+        for i in (i for i in self.kept if len(sheet.rows[i]) > width):
+            row = sheet.rows[i]
+            margin = filled(row[width:])
+            is_apart = margin and filled(row[:width]) and sheet.delimiter != " "
+            if is_apart and all(outside.is_remark(cell, self.vocabulary) for cell in margin):
+                self.account.add("Left out", f"{quoted(margin[0])} beside {sheet.position(i)}")
+                row[width:] = [None] * (len(row) - width)
 
     def take_footnotes(self) -> list[int]:
         """The rows of text at the end that follow a blank row, or start as a source does."""
@@ -102,7 +134,9 @@ class Body:
                 break
             is_line = bool(sheet.delimiter) and len(row) == 1 < len(self.headings)
             in_values = any(isinstance(cell_at(row, j), str) for j in self.values)
-            if self._follows_blank(k) or ((is_line or in_values) and outside.is_about(row)):
+            is_sentence = re.match(r"[*†‡]|.*: ", str(filled(row)[0])) is not None
+            is_about = (is_line or in_values or is_sentence) and outside.is_about(row)
+            if is_about or self._follows_blank(k):
                 start = k
         self.kept, footnotes = self.kept[:start], self.kept[start:]
         return footnotes
@@ -136,6 +170,11 @@ class Body:
             is_numbered = str(filled(row)[0]).lower().startswith(("version", "page"))
             return is_numbered or not any(map(outside.is_amount, cells))
         return all(isinstance(x, str) and " " in x and x[0] not in "0123456789+-." for x in cells)
+
+    def _is_title(self, i: int) -> bool:
+        return (
+            len(filled(self.sheet.rows[i])) == 1 and self.sheet.lines[i] in self.sheet.after_blank
+        )
 
     def _is_shown(self, i: int) -> bool:
         row = self.sheet.rows[i]

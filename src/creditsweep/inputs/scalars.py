@@ -11,7 +11,7 @@ import numpy as np
 from creditsweep.base.errors import ConfigError, quoted
 
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)"
-PERCENT = r"%|pp|ppt|pct|per ?cent|percentage points?"
+PERCENT = r"%|pp|ppts?|pct|per ?cent|percentage(?: points?)?"
 BASIS_POINTS = r"bps?|basis ?points?"
 _NUMBER = re.compile(
     rf"({_DECIMAL})(?:e([+-]?\d{{1,4}}))?[ \t\xa0\u202f]*(?:({PERCENT})|({BASIS_POINTS}))?",
@@ -94,6 +94,8 @@ def to_switch(value: object) -> bool:
 
 
 def _cure(text: str) -> str:
+    if text in ("-", "\u2013", "\u2014", ".."):
+        return "Write 0 for zero, or leave it empty for the default."
     if ":" in text or ".." in text:
         return "Write a range as {start: 1, stop: 10, step: 2}."
     if "," in text:

@@ -20,6 +20,9 @@ class Unreadable(NamedTuple):
 
     problem: str
 
+    def __str__(self) -> str:
+        return "a formula"
+
 
 @dataclass
 class Sheet:
@@ -30,6 +33,8 @@ class Sheet:
     lines: list[int] = field(default_factory=list)
     after_blank: set[int] = field(default_factory=set)  # lines
     hidden: set[int] = field(default_factory=set)  # lines
+    struck: set[int] = field(default_factory=set)  # lines
+    banners: dict[int, int] = field(default_factory=dict)  # lines of merged text: their widths
     hidden_columns: set[int] = field(default_factory=set)  # counted from 0
     delimiter: str = ""  # of a text file
     word: str = "line"  # what a row is called: "column" once the sheet is turned on its side
@@ -108,9 +113,9 @@ def is_value(cell: Any) -> bool:
 
 
 def is_comment(row: Row) -> bool:
-    """Whether a row is marked with `#`. `#1` before other cells is a label."""
+    """Whether a row is marked with `#` or `//`. `#1` before other cells is a label."""
     first = next((cell for cell in row if cell is not None), None)
-    if not (isinstance(first, str) and first.startswith("#")) or ERRORS.fullmatch(first):
+    if not (isinstance(first, str) and first.startswith(("#", "//"))) or ERRORS.fullmatch(first):
         return False
     return len(row) == 1 or not re.match(r"# ?\d+(?![.,\d]|\s*%)", first)
 

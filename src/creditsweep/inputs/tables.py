@@ -3,6 +3,7 @@
 Every filled cell is used, named in one note, or refused. A value is what the sheet shows.
 """
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -17,8 +18,6 @@ from creditsweep.inputs.scalars import has_unit
 from creditsweep.inputs.sheets import Account, Sheet, is_comment
 from creditsweep.inputs.sideways import upright
 from creditsweep.inputs.text import decode, read_bytes
-
-LABEL = "case"
 
 
 def read_table(source: object, vocabulary: Vocabulary, note: Callable[[str], object]) -> Table:
@@ -80,33 +79,41 @@ def _from_sheet(sheet: Sheet, vocabulary: Vocabulary, account: Account) -> Table
         return Table({}, None, 0, str)
     if inner is sheet and top:
         finding.unmerge_header(sheet, top)
-    remarks = _leave_out(sheet, around, vocabulary, account)
     headings = [vocabulary.heading(cell) for cell in finding.header_cells(inner.rows[top])]
     body = Body(inner, headings, list(range(top + 1, len(inner.rows))), vocabulary, account)
+    remarks = _leave_out(sheet, around, body)
     if not finding.is_export(headings):
         body.take_units()
+        body.leave_out_parts()
         body.leave_out_totals()
     body.leave_out_unseen()
-    remarks += _leave_out(inner, body.take_footnotes(), vocabulary, account)
+    remarks += _leave_out(inner, body.take_footnotes() + body.take_banners(), body)
     body.refuse_settings()
+    body.leave_out_margin()
     body.check_widths()
     table = table_of(body, typed=False)
-    if remarks and not any(has_unit(cell) for column in table.columns.values() for cell in column):
-        raise ConfigError(
-            f"{sheet.source}, {remarks[0]}: this speaks of a unit, but no column has one. Put it "
-            "in the headings, as in 'risk_weight (%)', or put # in front of this line."
-        )
+    for remark in remarks[:10]:
+        _check_units(table, remark)
     return table
 
 
-def _leave_out(
-    sheet: Sheet, rows: list[int], vocabulary: Vocabulary, account: Account
-) -> list[str]:
+def _check_units(table: Table, remark: str) -> None:
+    """Refuse a title or a footnote that gives a unit which the columns lack."""
+    bare = [name for name, column in table.columns.items() if not any(map(has_unit, column))]
+    is_for_all = re.search(r"\ball\b", remark.lower()) is not None
+    if bare and (is_for_all or len(bare) == len(table.columns)):
+        raise ConfigError(
+            f"{table.source}, {remark}: this speaks of a unit, but {bare[0]} has none. Put it "
+            "in the headings, as in 'risk_weight (%)', or put # in front of this line."
+        )
+
+
+def _leave_out(sheet: Sheet, rows: list[int], body: Body) -> list[str]:
     """Account for rows outside the table, and return those that speak of units."""
-    remarks = []
+    remarks, columns = [], [heading.name for heading in body.headings]
     for i in rows:
         if not (is_comment(sheet.rows[i]) or sheet.lines[i] in sheet.hidden):
-            outside.check_outside(sheet, i, vocabulary)
+            outside.check_outside(sheet, i, body.vocabulary, columns)
             remarks += [sheet.sketch(i)] if outside.speaks_of_units(sheet.rows[i]) else []
-        account.add("Left out", sheet.sketch(i))
+        body.account.add("Left out", sheet.sketch(i))
     return remarks

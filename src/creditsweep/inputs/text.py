@@ -14,6 +14,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SIGNS = {"+": "plus", "<": "below", ">": "above", "<=": "up to", ">=": "from"}
+_SIGN = re.compile(r"[<>]=?|\+|(?<=[^\W_])[-\u2212\u2013](?![^\W_])")
+
+
+def signs_in_words(label: str) -> str:
+    """A label with its signs spelt out, so that `BBB+`, `BBB` and `BBB-` make different names."""
+    label = label.replace("≤", "<=").replace("≥", ">=")
+    return _SIGN.sub(lambda match: f" {_SIGNS.get(match[0], 'minus')} ", label)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -106,9 +106,13 @@ def _sheet(page: Any, source: str, pending: bool) -> Sheet:
             row.pop()
         if row:
             sheet.add(line, row, blank)
+            if cells[len(row) - 1].font.strike:
+                sheet.struck.add(line)
         blank = not row
-    for cells in markup.merged:
-        _spread(sheet, *range_boundaries(cells))
+    if markup.merged:
+        used = {j for row in sheet.rows for j, cell in enumerate(row) if cell is not None}
+        for cells in markup.merged:
+            _spread(sheet, used, *range_boundaries(cells))
     return sheet
 
 
@@ -120,17 +124,20 @@ def _cell(cell: Any) -> Any:
     return value if code in ("General", "@", None) else Formatted(value, code)
 
 
-def _spread(sheet: Sheet, left: Any, top: Any, right: Any, bottom: Any) -> None:
-    """Put a merged cell's value in each cell that it covers, unless it is a line of text."""
+def _spread(sheet: Sheet, used: set[int], left: Any, top: Any, right: Any, bottom: Any) -> None:
+    """Put a merged cell's value in each cell that it covers, unless it is a line of text.
+
+    A column that is not `used` has no cell of its own, and only widens its neighbour.
+    """
     first, last = bisect_left(sheet.lines, top), bisect_right(sheet.lines, bottom)
     if first == last or sheet.lines[first] != top:
         return
     value = cell_at(sheet.rows[first], left - 1)
     if isinstance(value, str) and len(filled(sheet.rows[first])) == 1:
-        right = left
+        sheet.banners[top], right = right, left
     sheet.cells += (last - first) * (right - left)
     if sheet.cells > limits.TABLE_CELLS:
         raise ConfigError(f"{sheet.source} merges more cells than a table may have. Unmerge them.")
     for row in sheet.rows[first:last]:
         row.extend([None] * (right - len(row)))
-        row[left - 1 : right] = [value] * (right - left + 1)
+        row[left - 1 : right] = [value if j in used else None for j in range(left - 1, right)]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from creditsweep.inputs.text import signs_in_words
 from creditsweep.modelling.model import Array, Batch, Cost, Model, Parameter, Setup, Value
 from creditsweep.sweeps.registry import load_model
 
@@ -45,10 +46,10 @@ class Slot:
 
 @cache
 def prefix(borrower: str) -> str:
-    """A borrower type as it stands in a name: `Buy-to-let` as `buy_to_let`."""
+    """A borrower type as it stands in a name: `Buy-to-let` as `buy_to_let`, `A+` as `a_plus`."""
     if re.fullmatch(r"\w{1,64}", borrower):
         return borrower
-    return "_".join(re.findall(r"\w+", borrower.lower()))[:64]
+    return "_".join(re.findall(r"\w+", signs_in_words(borrower).lower()))[:64]
 
 
 def slots(model: Model, borrowers: tuple[str, ...]) -> list[Slot]:
