@@ -187,4 +187,4 @@ def test_every_claim_holds_except_the_four_documented_misses():
         "Proposition 4",
         "Appendix B",
     ]
-    assert "gains 3.3e-05 by moving to 0.72" in misses[0].evidence
+    assert "gains 3.3e-05 by moving to 0.727" in misses[0].evidence

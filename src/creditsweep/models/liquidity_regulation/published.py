@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from creditsweep.modelling.exhibits import Claim, Sweeper
 from creditsweep.models.liquidity_regulation.declaration import MODEL
@@ -100,15 +101,17 @@ def _contract(point: xr.Dataset) -> Iterator[Claim]:
         f"the same contracts lower welfare by {min(losses):.2g} to {max(losses):.2g}",
         independent=False,
     )
-    rivals = [break_even({}, E * share) for share in np.linspace(0.8, 1.1, 31)]
-    best = max(rivals, key=lambda rival: rival.among(market).welfare())
+    found = minimize_scalar(
+        lambda share: -break_even({}, share * E).among(market).welfare(), bounds=(0.8, 1)
+    )
+    best = break_even({}, found.x * E)
     gain = best.among(market).welfare() - market.welfare()
     yield _claim(
         "Definition 1",
         "No single bank gains by leaving the contract that solves (A.2)",
         gain < 1e-10,
         f"one that expects no fire sales below the market's threshold "
-        f"{market.run_threshold:.3f} gains {gain:.2g} by moving to {best.run_threshold:.2f}; "
+        f"{market.run_threshold:.3f} gains {gain:.2g} by moving to {best.run_threshold:.3f}; "
         "(A.2) has it expect fire sales whenever it suffers a run",
         cause="other_reading",
     )

@@ -74,7 +74,7 @@ def _paths(title: str, output: str, lines: Mapping[str, xr.DataArray]) -> Figure
         if variable == "dividends" and ax.get_ylim()[0] < -100:  # banks issue equity
             ax.set_yscale("symlog", linthresh=10)
             ax.yaxis.set_major_formatter("{x:g}")
-            ax.set_ylabel("Change (%, log scale past 10)")
+            ax.set_ylabel("Change (%, log scale)")
     for ax in axes[-3:]:
         ax.set_xlabel("Quarters since the crisis began" if "crisis" in output else "Quarters")
     drawing.legend_below(figure, axes, columns=3 if max(map(len, lines)) < 45 else 1)
