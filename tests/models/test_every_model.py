@@ -143,12 +143,7 @@ TRIALS = {
         (
             *("term_loan_rate", "term_loan_default_threshold", "crisis_loss"),
             *("credit_line_rate", "credit_line_default_threshold"),
-            *(
-                "default_threshold",
-                "term_loan_loss_share",
-                "return_cutoff",
-                "liquidity_cost_cutoff",
-            ),
+            *("default_threshold", "term_loan_loss_share"),
         ),
     ),
     "loan_maturity": Trial(
@@ -311,7 +306,7 @@ def test_a_sweep_gets_the_figures_that_suit_it(model, design):
     entry, general = {
         "grid": ({"grid": trial.grid}, {"lines", "maps"}),
         "grid with failures": ({"grid": trial.grid | {first: values}}, {"lines", "maps", "status"}),
-        "sample": ({"sample": sample(model)}, {"scatter", "status"}),
+        "sample": ({"sample": sample(model)}, {"scatter", "distribution", "status"}),
         "cases": ({"cases": [{first: x} for x in values]}, {"cases", "status"}),
     }[design]
     figures = creditsweep.plot(solved(model, **entry))

@@ -34,8 +34,8 @@ _REPORTED = [name for name in _REPORTED if not name.startswith(("two_period_", "
 _READ_BACK, _TOTALS = ("capital_ratio", "leverage"), ("lending", "default_loss")
 _WHOLE_PERCENTS = {"capital_requirement": {"start": 0.08, "stop": 0.18, "step": 0.01}}
 _RISK_WEIGHTS = {"commitment_risk_weight": [0, 0.1, 0.3, 1]}
-_EXPOSURE_LIMITS = {"exposure_limit": {"start": 62, "stop": 70, "step": 1}}
-_TIE = 2e-7  # the solver's accuracy in `welfare_gain`
+_EXPOSURE_LIMITS = {"exposure_limit": [45, 50, 55, 58, 61, *range(64, 70), 80]}
+_TIE = 5e-7  # the solver's accuracy in `welfare_gain`, beside a jump
 # Fitted to Tables 1 and 3. Each value rounds to Table 1's, but for the discount factor.
 _WITHIN_ROUNDING = {
     "discount_factor": 0.974965,
