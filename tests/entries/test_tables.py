@@ -113,6 +113,23 @@ def test_the_samples_read_the_same_in_other_encodings_and_locales(reader, name):
         ("Variable,Unit,mild,severe,Source\ncapacity_shock,%,2,10,our own\n", TWO, "column 5"),
         ("Title\n,mild,severe\nShocks,,\nCapacity shock (%),2,10\n", TWO, "line 3 'Shocks'"),
         ("capacity_shock,0.02,0.1\n", UNLABELLED, ""),
+        (HEAD + BODY + "Source: staff,\n* provisional\n", TWO, "line 4 'Source: staff', line 5"),
+        (HEAD + BODY + "\nThe severe case has a capacity shock of 10%.\n", TWO, "line 5"),
+        (HEAD + BODY + "\nNote: mass = number of borrowers\n", TWO, "line 5"),
+        (HEAD + "mild,0.02\n\nMore\n" + HEAD + "severe,0.1\n", TWO, "line 4 'More'"),
+        (HEAD + ",-\nmild,0.02,check this\nsevere,0.1\n", TWO, "'check this' beside line 3"),
+        ("capacity_shock,case\n0.02,mild\n0.3,#old\n0.1,severe\n", TWO, "comment: line 3"),
+        ('"","X","Stress scenario","capacity_shock"\n"1",1,mild,.02\n"2",2,severe,.1\n', TWO, ""),
+        (
+            HEAD + "low,0.02\naverage,0.06\nhigh,0.1\n",
+            {"case": ["low", "average", "high"], SHOCK: [0.02, 0.06, 0.1]},
+            "",
+        ),
+        (
+            "Country,Year,capacity_shock\nDE,2026,0.02\n,2027,0.1\n",
+            {**TWO, "case": ["DE 2026", "DE 2027"]},
+            "",
+        ),
         ("| case | capacity_shock |\n|---|---|\n| mild | 2% |\n| severe | 10% |\n", TWO, ""),
     ],
 )
@@ -136,6 +153,12 @@ def test_other_text_files(reader, text, cases, note):
         ("case,capacity_shock (bp)\na,1%\n", "shows 1%, but its heading says bp"),
         ("All figures in per cent\n" + HEAD + "a,0.5\n", "line 1 .* speaks of a unit"),
         ("Recapitalisation: 30%\n" + HEAD + BODY, "line 1 .* a setting"),
+        ("All in per cent\ncase,capacity_shock,mass\na,2%,0.5\n", "but mass has none"),
+        ("Recapitalisation is set to 30% throughout\n" + HEAD + BODY, "line 1 .* a setting"),
+        ("Note: recapitalisation = 0.3\n" + HEAD + BODY, "line 1 .* a setting"),
+        ("case,capacity_shock,,Scenario,mass\na,0.1,,b,2\n", "two tables side by side"),
+        (HEAD + "a,0.1,in bp\n", "column 3, with no header"),
+        (HEAD + "a,-\n", "Write 0 for zero, or leave it empty"),
         ("recapitalization,1\n" + HEAD + BODY, "line 1 .* a setting"),
         ("preset,baseline\n" + HEAD + BODY, "line 1 .* a setting"),
         (HEAD + BODY + "\nrecapitalisation,0.3\n", "line 5 .* a setting"),
@@ -189,6 +212,7 @@ def test_sheets_and_columns_are_accounted_for(reader):
         ("=1+1", "General", "no stored value, in cell B2"),
         (datetime.date(2026, 1, 5), "d-mmm", "'5-Jan' is a date"),
         (500, "0.0,", "its format scales or hides that"),
+        (0.5, '[>=1]0.0"%";0.000', "its format scales or hides that"),
     ],
 )
 def test_a_cell_that_shows_no_number_is_refused(reader, value, code, message):
@@ -204,6 +228,25 @@ def test_a_header_of_two_rows_with_merged_cells(reader):
     for cells in ("A1:A2", "B1:C1", "D1:D2", "B3:C3"):
         book.active.merge_cells(cells)
     assert read() == {"case": ["a"], SHOCK: [0.1], FUNDING: [0.1], RECAP: [0.3]}
+
+
+def test_merged_text_and_struck_rows_are_named(reader):
+    rows = (["case", SHOCK], ["Domestic"], ["mild", 0.02], ["severe", 0.1])
+    book, read = workbook(reader, *rows)
+    for cells in ("B1:C1", "A2:C2", "B3:C3", "B4:C4"):
+        book.active.merge_cells(cells)
+    book.active["B4"].font = openpyxl.styles.Font(strike=True)
+    assert read() == TWO
+    assert "struck through: line 4 'severe, 0.1'. Left out: line 2 'Domestic'" in reader.told
+
+
+def test_a_glossary_may_quote_defaults_but_not_set_values(reader):
+    glossary = [["Parameter", "Meaning", "Default"], [SHOCK, "share lost", 0.05]]
+    book, read = workbook(reader, ["case", SHOCK], ["mild", 0.02], ["severe", 0.1], Help=glossary)
+    assert read() == TWO
+    book["Help"].append(["mass = 2"])
+    with pytest.raises(ConfigError, match=r"sheet 'Help', line 3 .* a setting"):
+        read()
 
 
 def test_an_ods_file_is_told_how_to_be_saved(reader):
@@ -243,10 +286,14 @@ def test_in_python_an_index_is_data(reader):
         frame.set_index("case").to_xarray(),
         named,
         named.T,
+        [row for _, row in frame.iterrows()],
+        pd.MultiIndex.from_frame(frame),
         named[SHOCK],
         (100 * named).add_suffix(" (%)"),
     ):
         assert reader.plan(cases=cases).cases == TWO
+    assert reader.plan(cases=xr.Dataset({SHOCK: ("case", TWO[SHOCK])})).cases == UNLABELLED
+    assert reader.plan(cases=pd.DataFrame({SHOCK: ["2%", " "]})).cases[SHOCK] == [0.02, 0.05]
     with pytest.raises(ConfigError, match="no header"):
         reader.plan(cases=named.set_index(np.array([0.5, 0.7])))
 
@@ -328,16 +375,30 @@ def test_a_loan_book_with_sections_and_totals(reader):
     assert "heading: line 2 'Retail'" in reader.told
 
 
+def test_a_loan_book_by_rating(reader):
+    text = (
+        'Rating,Mass,Risk weight\nBBB+,"1,200",0.6\nof which new,5,0.6\nBBB,33,0.75\nBBB-,33,1\n'
+        'All other loans,"1,266",0.8\nTotal,"2,533",\n'
+    )
+    fixed, cases = {"BBB+_risk_weight": 0.5}, [{"BBB- risk weight": 2, "BBB risk weight": 1}]
+    plan = reader.plan(borrowers=reader.file(text), fixed=fixed, cases=cases)
+    masses = {label: own["mass"] for label, own in plan.borrowers.items()}
+    assert masses == {"BBB+": 1200, "BBB": 33, "BBB-": 33, "All other loans": 1266}
+    assert plan.borrowers["BBB+"]["risk_weight"] == 0.5
+    assert plan.cases == {"case": [0], "bbb_minus_risk_weight": [2], "BBB_risk_weight": [1]}
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("borrower,mass\na,1\nb,2\n,3\n", "line 4: this borrower has no label"),
         ("borrower,mass\nA b,1\na-B,2\n", "'a_b_base_loan' would mean two things"),
         ("borrower,mass\na,1\na,2\n", "line 3: line 2 has the label 'a' too"),
         ("borrower,capacity_shock\na,0.1\n", "common to all borrowers"),
         ("borrower,mass\n???,1\n", "cannot label a type"),
         ("mass\n" + "1\n" * 1001, "1,001 borrower types"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_bad_loan_book_is_refused(reader, text, message):
     with pytest.raises(ConfigError, match=message):

@@ -4,10 +4,13 @@ from pathlib import Path
 
 import pytest
 
+from creditsweep.analysis import calibration, policy, sensitivity
 from creditsweep.entries.context import Context
 from creditsweep.entries.values import check_values, free_ranges
 from creditsweep.models import NAMES
 from creditsweep.sweeps.registry import load_model
+
+PRIOR = {"distribution": "gamma", "sd": 0.1}
 
 
 @pytest.mark.parametrize(
@@ -45,6 +48,7 @@ def test_a_likely_mistake_is_solved_as_typed_with_its_cure(reader, model, name, 
         {"grid": {"mass": [1], "risk_weight": {"values": [75], "along": "mass"}}},
         {"sample": {"n": 2, "ranges": {"risk_weight": [1, 75]}}},
         {"sample": {"n": 2, "ranges": {"risk_weight": {"distribution": "gamma", "sd": 75}}}},
+        {"sample": {"n": 2, "ranges": {"risk_weight": {**PRIOR, "within": [0, 75]}}}},
         {"cases": [{"risk_weight": 75}, {"risk_weight": 100}]},
         {"borrowers": {"a": {"risk_weight": 75}, "b": {"risk_weight": 100}}},
         {"borrowers": [{"borrower": "a", "risk_weight": 75}]},
@@ -60,6 +64,29 @@ def test_the_warning_comes_for_a_search_and_a_baseline(reader):
     free_ranges({"risk_weight": [1, 75]}, plan, {}, context)
     check_values({"risk_weight": 75}, plan, context)
     assert reader.told.count("Did you mean 75%?") == 2
+
+
+def test_a_share_or_a_step_that_is_too_wide_is_mentioned(reader):
+    reader.plan(grid={"capacity_shock": {"around": 10, "num": 3}})
+    assert "varied by 1,000% around the preset's value. Did you mean 10%?" in reader.told
+    reader.plan(grid={"capacity_shock": {"start": "1%", "stop": "9%", "step": 1}})
+    assert "has one value" in reader.told
+
+
+@pytest.mark.parametrize(("limit", "warnings"), [(-4, 4), ("-4%", 0)])
+def test_the_warning_comes_for_limits_and_targets(reader, limit, warnings):
+    change = {"output": "lending_change", "at": {"period": 0}}
+    box, condition = {"capacity_shock": [0, 0.1]}, {**change, "at_least": limit}
+    search = {"instruments": box, "maximise": "capacity_shock"}
+    for kind, keys in (
+        (policy, {**search, "constraints": condition}),
+        (policy, {**search, "constraints": {**change, "at_least": [0, limit]}}),
+        (sensitivity, {"ranges": box, "conclusions": {"mild": condition}}),
+        (calibration, {"free": box, "targets": {**change, "value": limit}}),
+    ):
+        request = kind.Request.parse({"model": "pass_through", **keys})
+        kind.prepare(request, Context(Path(), reader.notes.append))
+    assert reader.told.count("Did you mean -4%?") == warnings
 
 
 @pytest.mark.parametrize("model", NAMES)

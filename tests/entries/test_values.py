@@ -15,7 +15,7 @@ from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve
 from creditsweep.entries.values import check_values, free_ranges
-from creditsweep.storage.reuse import Earlier
+from creditsweep.storage.reuse import _Finder
 from creditsweep.sweeps.design import axis_values
 
 MODEL = """
@@ -189,7 +189,7 @@ def test_what_was_solved_is_found_in_a_grown_entry(sweep, small, large):
     old, new = plan(**small), plan(**large)
     values = new.problem.values(new.columns(np.arange(new.points)))
     assert old.basis == new.basis
-    assert (Earlier(old, []).positions(values, new.points) >= 0).sum() == old.points
+    assert (_Finder(old).positions(values, new.points) >= 0).sum() == old.points
 
 
 @pytest.mark.parametrize(
@@ -208,6 +208,12 @@ def test_what_was_solved_is_found_in_a_grown_entry(sweep, small, large):
 )
 def test_an_array_is_selected_as_typed(sweep, axis):
     assert plan(grid={"level": axis}).grid["level"] == [-0.03, -0.02, -0.01, 0, 0.01, 0.02, 0.03]
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_a_long_array_is_selected_as_typed(sweep, dtype):
+    found = plan(grid={"level": np.arange(-0.1, 0.4995, 0.001, dtype=dtype)}).grid["level"]
+    assert found == [i / 1000 for i in range(-100, 500)]
 
 
 def test_only_noise_is_rounded_away(sweep):
@@ -266,6 +272,7 @@ def test_objects_of_numpy_xarray_and_pandas_are_values(sweep):
         ),
         ({"sample": {"n": 0, "ranges": {"rate": [0.1, 1]}}}, "n: expected a number of at least 1"),
         ({"sample": {"n": 2, "ranges": {}}}, "ranges: give at least 1, not 0"),
+        ({"fixed": {"preset": "calm"}}, "a preset is no parameter"),
         ({"fixed": {1: 2}}, "fixed: a key must be text"),
     ],
 )

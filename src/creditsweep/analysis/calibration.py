@@ -17,6 +17,7 @@ from creditsweep.base.source import digest
 from creditsweep.entries import start
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Calibrated, Positive
+from creditsweep.entries.units import doubt_limits
 from creditsweep.entries.values import free_ranges, slots_set_by
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore
 from creditsweep.modelling.model import Array
@@ -69,6 +70,7 @@ def prepare(request: Request, context: Context) -> Study:
             which = quantities.check(target, plan)
             if (name := quantities.short_name(which)) in targets:
                 raise ConfigError(f"{name} is a target twice. Keep one.")
+        doubt_limits(plan.model, which, [target.value], context.note)
         targets[name] = {**which, "value": target.value, "weight": target.weight}
     covariance = _covariance(request, list(targets))
     for i, (target, checked) in enumerate(zip(request.targets, targets.values(), strict=True)):

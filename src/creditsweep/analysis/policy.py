@@ -23,10 +23,12 @@ from creditsweep.entries.axes import axis
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import check_size
+from creditsweep.entries.units import doubt_limits
 from creditsweep.entries.values import free_ranges, is_list
 from creditsweep.inputs.shapes import Integer, Number, OneOrMore
 from creditsweep.modelling.model import Array, Batch, Cost, Model, Parameter, Setup, Status
 from creditsweep.sweeps import quantities
+from creditsweep.sweeps.design import axis_values
 from creditsweep.sweeps.plan import Plan
 from creditsweep.sweeps.quantities import Checked, Condition, Pick
 from creditsweep.sweeps.registry import load_model
@@ -64,6 +66,8 @@ def prepare(request: Request, context: Context) -> Study:
         objective = quantities.check(getattr(request, goal), plan, instruments)
     frontier = _frontier(request.constraints, plan.model)
     constraints = _constraints(request.constraints, frontier, plan, list(instruments))
+    for constraint in constraints:
+        doubt_limits(plan.model, constraint, constraint["limits"].values(), context.note)
     scan = request.scan or _SCAN[len(instruments)]
     if scan ** len(instruments) > limits.SCAN_SETTINGS:
         problem = f"this is more than the limit of {limits.SCAN_SETTINGS:,} settings. Lower it."
@@ -93,6 +97,7 @@ def prepare(request: Request, context: Context) -> Study:
         with under("constraints", i, relation):
             given = getattr(request.constraints[i], relation)
             grid[LIMIT] = axis(_limit(plan.model, options), given)
+        doubt_limits(plan.model, constraints[i], axis_values(grid[LIMIT]), context.note)
     kept = {*plan.outputs, *(() if request.outputs else _searched_outputs(options))}
     outputs = [o.name for o in goals.added_outputs(plan.model, options)]
     outputs += [o.name for o in plan.model.outputs if o.name in kept]

@@ -15,6 +15,7 @@ from creditsweep.analysis.study import Paired, Study, computing, plan_of
 from creditsweep.base.errors import ConfigError, under
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Calibrated
+from creditsweep.entries.units import doubt_limits
 from creditsweep.inputs.shapes import Integer, OneOrMore
 from creditsweep.modelling.model import Array
 from creditsweep.storage import layout
@@ -62,7 +63,8 @@ def prepare(request: Request, context: Context) -> Study:
         explained[quantities.short_name(which)] = which
     for name, condition in request.conclusions.items():
         with under("conclusions", name):
-            conclusions[name] = quantities.check_condition(condition, plan, parameters)
+            conclusions[name] = which = quantities.check_condition(condition, plan, parameters)
+        doubt_limits(plan.model, which, which["limits"].values(), context.note)
     plan = computing(plan, [*explained.values(), *conclusions.values()])
     ours = {"quantity", "parameter", *(["conclusion"] if conclusions else [])}
     for dim in (d for name in plan.outputs for d in plan.model.output(name).dims if d in ours):

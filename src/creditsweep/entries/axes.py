@@ -28,6 +28,10 @@ def read_grid(
         if isinstance(value, Mapping) and value.get("values") is None:
             if value.get("around") is None:
                 names.numbers(name, [value["start"], value["stop"]])
+            else:
+                names.doubt_share(name, value["around"])
+            if value.get("step") is not None and design.axis_size(found) == 1:
+                names.note(f"{name} has one value, since 'step' is wider than its range.")
         elif isinstance(found, list):
             typed = value["values"] if isinstance(value, Mapping) else value
             names.doubt(name, typed if isinstance(typed, list | tuple) else found, found)
@@ -134,9 +138,9 @@ def _without_noise(values: Array) -> list[Any]:
     if len(values) < 3 or not 1e-30 < scale < 1e30:
         return list(values)
     kind, wide = np.finfo(values.dtype), values.astype(float)
-    noise = float(kind.eps) * scale * len(values)
-    steps = np.diff(wide)
-    even = (np.abs(np.diff(steps)) <= noise) & (np.abs(steps[1:]) > 100 * noise)
+    grain, steps = float(kind.eps) * scale, np.diff(wide)
+    even = (np.abs(np.diff(steps)) <= 8 * grain) & (np.abs(steps[1:]) > 1000 * grain)
+    noise = min(grain * len(values), np.abs(steps[1:][even]).min(initial=math.inf) / 100)
     digits = min(9, kind.precision - 2)
     short = wide.round(digits - 1 - math.floor(math.log10(scale)))
     mend = (np.convolve(even, [1, 1, 1]) > 0) & (np.abs(short - wide) <= noise)

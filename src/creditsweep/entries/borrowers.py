@@ -12,6 +12,7 @@ from creditsweep.entries.context import Context
 from creditsweep.entries.values import Names, convert
 from creditsweep.inputs.columns import Table
 from creditsweep.inputs.frames import is_frame
+from creditsweep.inputs.shapes import keyed
 from creditsweep.modelling.model import Model, Parameter, Value
 from creditsweep.sweeps.problem import Slot
 
@@ -29,15 +30,16 @@ def read_borrowers(given: Any, model: Model, context: Context) -> dict[str, dict
             f"but found {quoted(given)}."
         )
     _check_labels(list(given), names)
-    types = {}
+    types, typed = {}, {}
     for label, own in given.items():
         with under(label):
-            if not isinstance(own := {} if own is None else own, Mapping):
+            if not isinstance(own := {} if own is None else keyed(own), Mapping):
                 raise ConfigError(f"expected {{name: value}}, but found {quoted(own)}.")
             types[label] = names.each(own, lambda name, x: convert(_own(names, name), x))
+            typed[label] = own
     for name in dict.fromkeys(name for own in types.values() for name in own):
         have = [label for label in types if name in types[label]]
-        names.doubt(name, [given[b][name] for b in have], [types[b][name] for b in have])
+        names.doubt(name, [typed[b][name] for b in have], [types[b][name] for b in have])
     return types
 
 
@@ -69,7 +71,8 @@ def _check_labels(labels: list[Any], names: Names) -> None:
     taken = {*names.slots, *(output.name for output in model.outputs)}
     for label in labels:
         if not isinstance(label, str) or "\0" in label or not re.search(r"\w", label):
-            raise ConfigError(f"{quoted(label)} cannot label a type. Use text with a letter in it.")
+            cure = "Use text with a letter or a digit, and put a number in quotes."
+            raise ConfigError(f"{quoted(label)} cannot label a type. {cure}")
         prefixed = {Slot(p, label).name for p in model.parameters if p.per_borrower}
         if clash := sorted(prefixed & taken):
             raise ConfigError(f"'{clash[0]}' would mean two things. Rename this type.", label)

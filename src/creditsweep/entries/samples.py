@@ -61,6 +61,7 @@ def _prior(name: str, value: Mapping[str, Any], names: Names, centre: Centre) ->
             low, high = priors.within(prior)
             if not low < high:
                 raise ConfigError(f"[{low:g}, {high:g}] must have the lower end first.")
+            names.doubt(name, typed, prior["within"], f"an end of {name}")
     asked = priors.mass(prior, priors.within(prior))
     left = priors.mass(prior, priors.support(prior, parameter))
     if not left > _LEAST:

@@ -4,12 +4,14 @@ They are solved as typed. The thresholds lean towards silence, since a warning t
 value can raise is soon ignored.
 """
 
+import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from creditsweep.entries.context import Note
 from creditsweep.inputs.scalars import has_unit
 from creditsweep.modelling.model import Array, Model, Parameter
 
@@ -31,6 +33,19 @@ def doubt(model: Model, parameter: Parameter, typed: Mapping[Any, Any]) -> str:
             others = f", with {count - 1:,} more like it" if count > 1 else ""
             return f"{cure(float(numbers[suspect][0]))} It is solved as typed{others}."
     return ""
+
+
+def doubt_limits(
+    model: Model, quantity: Mapping[str, Any], numbers: Iterable[object], note: Note
+) -> None:
+    """Warn of a limit or a target of 200% or more, on an output that is a rate or a share."""
+    if any(o.name == quantity["output"] and o.percent for o in model.outputs):
+        large = (x for x in numbers if isinstance(x, float) and 2 <= abs(x) < math.inf)
+        if x := next(large, None):
+            note(
+                f"{quantity['output']} is compared with {x:g}, which means {100 * x:,.6g}%. "
+                f"Did you mean {x:g}%? It is solved as typed."
+            )
 
 
 def _as_share(model: Model, parameter: Parameter, x: Array, in_percent: Array) -> list[Doubt]:

@@ -12,11 +12,11 @@ from creditsweep.base.errors import ConfigError, quoted, under, unknown
 from creditsweep.entries import units
 from creditsweep.entries.context import Context, Note
 from creditsweep.entries.entry import Around
-from creditsweep.inputs.scalars import from_array, to_integer, to_number, to_switch
+from creditsweep.inputs.scalars import from_array, has_unit, to_integer, to_number, to_switch
 from creditsweep.inputs.text import signs_in_words
 from creditsweep.modelling.model import Model, Parameter, Value
 from creditsweep.sweeps.design import DIGITS
-from creditsweep.sweeps.plan import Plan, named_slots
+from creditsweep.sweeps.plan import PRESET, Plan, named_slots
 from creditsweep.sweeps.problem import Slot
 
 Centre = Callable[[str], float]  # the preset's value of a name
@@ -74,6 +74,14 @@ class Names:
         if problem := units.doubt(self.model, self.find(name).parameter, typed):
             self.note(f"{subject or name} {problem}")
 
+    def doubt_share(self, name: str, given: object) -> None:
+        """Warn of `around: 20`, which is a share like any other."""
+        if (share := to_number(given)) > 1 and not has_unit(given):
+            self.note(
+                f"{name} is varied by {100 * share:,.6g}% around the preset's value. "
+                f"Did you mean {share:g}%? It is solved as typed."
+            )
+
     def swept(self, name: str) -> Parameter:
         """The parameter behind a name that varies from point to point."""
         parameter = self.find(name).parameter
@@ -94,6 +102,8 @@ class Names:
     def _hint(self, name: str) -> str:
         if re.fullmatch(r"\d+%?", name):
             return f"{quoted(name)} looks like the rest of a decimal comma. Use a decimal point."
+        if name == PRESET:
+            return "a preset is no parameter. Name one under 'preset', or several under 'grid'."
         symbols = {
             f"{slot.borrower}_{slot.parameter.symbol}"
             if slot.borrower
@@ -159,7 +169,9 @@ def two_ends(value: Any) -> list[Any]:
 def interval(name: str, value: object, names: Names, centre: Centre) -> list[float]:
     """A finite `[low, high]` within a parameter's bounds, given so or `around` its centre."""
     if isinstance(value, Mapping):
-        return around(names.swept(name), Around.parse(value).around, centre(name))
+        ends = around(names.swept(name), Around.parse(value).around, centre(name))
+        names.doubt_share(name, value["around"])
+        return ends
     low, high = map(float, names.numbers(name, two_ends(value)))
     if not low < high < math.inf:
         raise ConfigError(f"[{low:g}, {high:g}] must be finite, with the lower end first.")

@@ -57,10 +57,11 @@ def table_of(body: Body, typed: bool) -> Table:
         if heading.role != "value":
             continue
         k: int | None = None
+        is_amount = body.vocabulary.is_amount(heading)
         try:
             suffix = body.vocabulary.suffix(heading)
             for k, cell in enumerate(column):
-                column[k] = _value(cell, suffix, style)
+                column[k] = _value(cell, suffix, style, is_amount)
         except ConfigError as error:
             where = f"{source}, header" if k is None else f"{place(k)}, {heading.name}"
             raise ConfigError(f"{where.removeprefix(', ')}: {error.problem}") from None
@@ -154,13 +155,13 @@ def _name_empty_rows(body: Body) -> None:
         body.account.add("Read as a case at the defaults", body.sheet.sketch(i))
 
 
-def _value(cell: Any, suffix: str, style: DecimalStyle | None) -> Any:
+def _value(cell: Any, suffix: str, style: DecimalStyle | None, is_amount: bool) -> Any:
     if isinstance(cell, str):
         if cell.lower() in _MISSING:
             return None
         if cell[:1] == "#" and ERRORS.fullmatch(cell):
             raise ConfigError(f"the cell shows the error {cell}. Mend its formula, or empty it.")
-        cell = style.plain(cell) if style else cell
+        cell = style.plain(cell, is_amount) if style else cell
     elif isinstance(cell, Unreadable):
         raise ConfigError(cell.problem)
     elif isinstance(cell, Formatted):

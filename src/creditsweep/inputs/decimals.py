@@ -26,14 +26,19 @@ class DecimalStyle:
         self.marks = {_read(match[2])[1] for match in matches if match} - {""}
         self.delimiter = delimiter
 
-    def plain(self, cell: str) -> str:
-        """The cell with a decimal point and no grouping. Other text is left as it is."""
+    def plain(self, cell: str, is_amount: bool) -> str:
+        """The cell with a decimal point and no grouping. Other text is left as it is.
+
+        Only a cell that `is_amount` is expected to have thousands.
+        """
         if negative := _NEGATIVE.fullmatch(cell):
             cell = f"-{negative[1]}"
         if not (match := _CELL.fullmatch(cell)):
             return cell
         sign, digits, exponent, unit = match.groups("")
         if _EITHER.fullmatch(digits):
+            if is_amount and len(self.marks) == 1 and digits[-4] not in self.marks:
+                return sign + digits[:-4] + digits[-3:] + exponent + unit
             commas = self.marks == {","} or (not self.marks and self.delimiter == ";")
             if not (commas if "," in digits else "," not in self.marks):
                 raise ConfigError(

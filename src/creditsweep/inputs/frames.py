@@ -8,6 +8,7 @@ from typing import Any
 from creditsweep.base.errors import ConfigError, quoted
 from creditsweep.inputs.headings import Heading, Vocabulary, is_corner
 from creditsweep.inputs.scalars import from_array
+from creditsweep.inputs.shapes import keyed
 from creditsweep.inputs.sheets import Sheet
 
 Found = tuple[Sheet, list[Heading]]
@@ -18,6 +19,7 @@ def read_rows(rows: Any, vocabulary: Vocabulary) -> Found:
     kind = vocabulary.kind
     if not isinstance(rows, Sequence) or not rows:
         raise ConfigError(f"expected a file's path or a list of {kind}s, but found {quoted(rows)}.")
+    rows = [keyed(row) for row in rows]
     for i, row in enumerate(rows):
         if not isinstance(row, Mapping):
             raise ConfigError(f"expected a {kind} such as {{name: value}}, not {quoted(row)}.", i)
@@ -30,7 +32,7 @@ def read_rows(rows: Any, vocabulary: Vocabulary) -> Found:
 def is_frame(source: object) -> bool:
     """Whether an object is one that `read_frame` takes."""
     is_records = getattr(getattr(source, "dtype", None), "names", None) is not None
-    return is_records or hasattr(source, "iloc") or hasattr(source, "to_dataframe")
+    return is_records or any(hasattr(source, x) for x in ("iloc", "to_frame", "to_dataframe"))
 
 
 def read_frame(source: Any, vocabulary: Vocabulary, name: str = "") -> Found:
@@ -43,7 +45,8 @@ def read_frame(source: Any, vocabulary: Vocabulary, name: str = "") -> Found:
         heading = vocabulary.heading(None if index.name is None else str(index.name))
         if heading.role == "unknown" and index.dtype.kind != "f":
             heading = heading if vocabulary.is_near(heading.name) else heading._replace(role="name")
-        is_default = index.name is None and index.tolist() == [*range(len(index))]
+        is_count = heading.role not in ("value", "unknown") and frame.index.nlevels == 1
+        is_default = is_count and index.tolist() == [*range(len(index))]
         if not is_default and not (heading in headings and _cells(index) in columns):
             headings.insert(0, heading)
             columns.insert(0, _cells(index.to_series()))
@@ -62,7 +65,6 @@ def read_stata(content: bytes, source: str) -> Any:
             labels, frame = reader.variable_labels(), reader.read()
     except Exception:  # pandas passes on whatever a damaged file makes its parser raise
         raise ConfigError(f"{source} is not a readable Stata file. Export it as CSV.") from None
-    frame = frame.replace("", None)
     for name, label in labels.items():
         if "missing if infinite" in label:
             frame[name] = frame[name].fillna(math.inf)
@@ -101,6 +103,10 @@ def _upright(frame: Any, vocabulary: Vocabulary) -> Any:
     return frame.T if has_names(frame.index) and not has_names(frame.columns) else frame
 
 
+def _is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
 def _cells(column: Any) -> list[Any]:
     missing = column.isna().tolist()
     if str(column.dtype).lower() in ("float32", "float16"):  # the numbers that they print as
@@ -109,4 +115,7 @@ def _cells(column: Any) -> list[Any]:
         ]
     else:
         cells = column.tolist()
-    return [None if empty else cell for cell, empty in zip(cells, missing, strict=True)]
+    return [
+        None if empty or _is_blank(cell) else cell
+        for cell, empty in zip(cells, missing, strict=True)
+    ]

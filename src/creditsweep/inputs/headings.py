@@ -84,6 +84,10 @@ class Vocabulary:
         others = "|".join(words for kind, words in _KINDS.items() if kind != self.kind)
         return re.fullmatch(f"({others})s?{_NAMED}", squeezed(str(cell))) is not None
 
+    def is_amount(self, heading: Heading) -> bool:
+        """Whether a column holds a loan book's sums of money, which may run to thousands."""
+        return (self.kind, heading.name) == ("borrower", "mass")
+
     def is_near(self, text: str, cutoff: float = 0.8) -> bool:
         """Whether a text may be a parameter's name, misspelt."""
         return bool(difflib.get_close_matches(squeezed(text[:100]), self._names, 1, cutoff))
@@ -97,9 +101,9 @@ class Vocabulary:
             return "%"
         if re.fullmatch(BASIS_POINTS, unit.replace(".", "")):
             return "bp"
-        is_amount = parameter.units == "1" and not parameter.percent and _MONEY.fullmatch(unit)
+        is_money = parameter.units == "1" and not parameter.percent and _MONEY.fullmatch(unit)
         is_declared = unit in ("", parameter.units.lower(), parameter.symbol.lower())
-        if is_declared or is_amount or _PLAIN.fullmatch(unit):
+        if is_declared or is_money or _PLAIN.fullmatch(unit):
             return ""
         declared = "" if parameter.units == "1" else f", in {parameter.units}"
         raise ConfigError(

@@ -22,6 +22,7 @@ from creditsweep.inputs.sheets import (
 )
 from creditsweep.inputs.totals import named_totals, true_totals
 
+_GROUPED = r"[1-9]\d{0,2}([.,]\d{3})+"
 _PART = r"\W*(of which|o/w|thereof|davon)\b"
 
 
@@ -51,9 +52,10 @@ class Body:
                 continue
             # A merged heading reaches into the row of units.
             units = {j: cell for j, cell in cells.items() if not self._repeats(cell, j)}
-            if (is_named and set(map(str, units.values())) - {"1"}) or any(
-                map(is_unit, units.values())
-            ):
+            texts = set(map(str, units.values()))
+            is_unlabelled = row[0] is None and 0 not in self.values and self.headings[0].name
+            has_none = is_unlabelled and "-" in texts
+            if (is_named and texts - {"1"}) or has_none or any(map(is_unit, texts)):
                 for j, unit in units.items():
                     self.headings[j] = self._with_unit(i, self.headings[j], str(unit))
                 taken.append(i)
@@ -68,11 +70,17 @@ class Body:
         if not (named := named_totals(rows, labels, self.vocabulary.kind)):
             return
         numbers = np.empty((len(rows), len(self.values)))
+        thousands = np.ones_like(numbers)  # which `1,200` may be
         for k, j in enumerate(self.values):
-            unit = self.headings[j].unit
-            numbers[:, k] = [rough_number(cell_at(row, j), unit) for row in rows]
+            cells = [cell_at(row, j) for row in rows]
+            numbers[:, k] = [rough_number(cell, self.headings[j].unit) for cell in cells]
+            if self.vocabulary.is_amount(self.headings[j]):
+                thousands[:, k] = [1000 if re.fullmatch(_GROUPED, str(x)) else 1 for x in cells]
         visible = np.array([*map(self._is_shown, self.kept)])
-        totals = true_totals(named, numbers, visible, self.vocabulary.kind)
+        readings = (numbers, numbers * thousands)
+        totals = max(
+            (true_totals(named, x, visible, self.vocabulary.kind) for x in readings), key=len
+        )
         for k in sorted(named.keys() - totals):
             if visible[k]:
                 self.account.add("Kept, as it is no sum of others", self.sheet.sketch(self.kept[k]))
@@ -84,7 +92,10 @@ class Body:
         self.leave("Left out as hidden", [i for i in self.kept if sheet.lines[i] in sheet.hidden])
         rows = sheet.rows
         marked = [i for i in self.kept if str(rows[i][0] or filled(rows[i])[0])[0] in "#/"]
-        self.leave("Left out as a comment", [i for i in marked if not self._is_shown(i)])
+        comments = {i for i in marked if not self._is_shown(i)}
+        for j in (j for j, heading in enumerate(self.headings) if j and heading.role == "name"):
+            comments.update(i for i in self.kept if is_comment([cell_at(rows[i], j), None]))
+        self.leave("Left out as a comment", sorted(comments))
         worded = (i for i in self.kept if str(cell_at(sheet.rows[i], first) or 0)[0].isalpha())
         repeats, role = [], cache(self._role)
         for i in (i for i in worded if role(cell_at(sheet.rows[i], first)) == "value"):

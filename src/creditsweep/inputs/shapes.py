@@ -21,7 +21,7 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | Mapping) else value
 
 
-def _keyed(value: Any) -> Any:
+def keyed(value: Any) -> Any:
     """A pandas Series as a mapping."""
     return value.to_dict() if hasattr(value, "iloc") and value.ndim == 1 else value
 
@@ -30,7 +30,7 @@ Number = Annotated[float, BeforeValidator(to_number), _schema("number", "string"
 Integer = Annotated[int, BeforeValidator(to_integer), _schema("integer", "string")]
 Switch = Annotated[bool, BeforeValidator(to_switch)]
 OneOrMore = BeforeValidator(_listed)
-ByName = Annotated[dict[str, Any], BeforeValidator(_keyed)]
+ByName = Annotated[dict[str, Any], BeforeValidator(keyed)]
 PathAsText = BeforeValidator(lambda value: str(value) if isinstance(value, PurePath) else value)
 
 _EXPECTED: dict[str, str] = {
