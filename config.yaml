@@ -49,9 +49,11 @@ sweeps:
     question: Do long-term loans make banks fail, and does more capital help?
     model: loan_maturity
     fixed: {simulation_length: 50000}  # replaces the preset's million quarters
+    baseline: {repayment_rate: 100%}  # loans of one quarter
     grid:
-      capital_requirement: {start: 6%, stop: 14%, step: 2%}
-      repayment_rate: [0.025, 0.05, 0.1, 0.25, 1]  # maturities from ten years to a quarter
+      repayment_rate: [2.5%, 5%, 10%, 25%]  # maturities from ten years to one
+      capital_requirement: [8%, 10%, 12%]
+    outputs: [default_probability, lending]
 
   # In the place of a grid, or crossed with one, a sweep may have `cases`: a list, or the path of
   # a table.
@@ -88,7 +90,7 @@ policies:
     outputs: [excess_premium, lending_change]
 
   smallest_tax:
-    question: What is the smallest tax on commitments that stops banks from cutting credit lines?
+    question: What is the smallest tax that stops banks from cutting credit lines?
     model: credit_line_runs
     minimise: commitment_tax
     instruments: {commitment_tax: [0, 0.8%]}
