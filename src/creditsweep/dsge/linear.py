@@ -21,6 +21,7 @@ def eliminate(rows: Array, columns: int, substitute: bool = False) -> Array:
     """Clear the first columns below the diagonal, in place, and give each point's least pivot.
 
     With `substitute`, a square system and its right-hand sides leave the solution in their place.
+    The pivots stay on the diagonal, and their product is the determinant.
     """
     pivots = np.full(len(rows), np.inf)
     _eliminate(rows, columns, substitute, pivots)
@@ -48,7 +49,7 @@ def _eliminate(stack: Array, columns: int, substitute: bool, pivots: Array) -> N
                 if abs(rows[i, k]) > abs(rows[best, k]):
                     best = i
             for j in range(k, width if best > k else 0):
-                rows[k, j], rows[best, j] = rows[best, j], rows[k, j]
+                rows[k, j], rows[best, j] = -rows[best, j], rows[k, j]
             pivot, start = rows[k, k], np.uint64(k + 1)  # unsigned indices let the loops vectorise
             if abs(pivot) < pivots[point] or pivot != pivot:
                 pivots[point] = abs(pivot)

@@ -6,7 +6,7 @@ static equations. An error is always measured against the size of its equation's
 
 import numpy as np
 
-from creditsweep.dsge.linear import solve
+from creditsweep.dsge.linear import eliminate, solve
 from creditsweep.dsge.replay import evaluate
 from creditsweep.dsge.tape import Tape
 from creditsweep.dsge.taylor import NO_PRODUCTS, expand
@@ -27,7 +27,12 @@ def errors(tape: Tape, values: Array, parameters: Array) -> Array:
 
 def newton(tape: Tape, start: Array, parameters: Array, damped: bool = False) -> Array:
     """The solution from each start, or NaN. Unless `damped`, every full step must get closer."""
-    values = start.copy()
+    return _newton(tape, start, parameters, damped)[0]
+
+
+def _newton(tape: Tape, start: Array, parameters: Array, damped: bool) -> tuple[Array, Array]:
+    """Also gives the sign of the last Jacobian's determinant, or zero."""
+    values, signs = start.copy(), np.zeros(len(start))
     gaps, sizes = _gaps(tape, values, parameters)
     allowed, moving = _OF_START * sizes, np.ones(len(values), bool)
     for _ in range(200 if damped else 12):
@@ -36,7 +41,7 @@ def newton(tape: Tape, start: Array, parameters: Array, damped: bool = False) ->
             break
         weights = 1.0 / sizes[trying]
         scaled = gaps[trying] * weights
-        step = _step(tape, values[trying], parameters[trying], scaled, weights)
+        step, signs[trying] = _step(tape, values[trying], parameters[trying], scaled, weights)
         distance = (scaled**2).sum(axis=1)
         for _ in range(30 if damped else 1):
             trial = values[trying] + step
@@ -55,16 +60,23 @@ def newton(tape: Tape, start: Array, parameters: Array, damped: bool = False) ->
                 break
         moving[trying] = False
     values[~(np.abs(gaps) <= np.minimum(TOLERANCE * sizes, allowed)).all(axis=1)] = np.nan
-    return values
+    return values, signs
 
 
-def follow(tape: Tape, known: Array, origin: Array, parameters: Array) -> Array:
+def orientation(tape: Tape, values: Array, parameters: Array) -> float:
+    """The sign of the Jacobian's determinant at one point, or zero."""
+    gaps, sizes = _gaps(tape, values[None], parameters[None])
+    return float(_step(tape, values[None], parameters[None], gaps, 1.0 / sizes)[1][0])
+
+
+def follow(tape: Tape, known: Array, sign: float, origin: Array, parameters: Array) -> Array:
     """Carry the solution that is `known` at the parameters `origin` to each point, or give NaN.
 
     The parameters move along a straight line, in strides that Newton's method covers without
-    damping. That keeps to the same branch where the equations have several solutions.
+    damping. Where the equations have several solutions, neighbouring ones differ in `orientation`.
+    So only the shortest strides may change that `sign`, which keeps to the same branch.
     """
-    values = np.tile(known, (len(parameters), 1))
+    values, signs = np.tile(known, (len(parameters), 1)), np.full(len(parameters), sign)
     reached, stride, slope = np.zeros(len(values)), np.ones(len(values)), np.zeros(values.shape)
     for _ in range(_MOST_STRIDES):
         if not (i := np.flatnonzero((reached < 1.0) & (stride >= _LEAST_STRIDE))).size:
@@ -72,8 +84,10 @@ def follow(tape: Tape, known: Array, origin: Array, parameters: Array) -> Array:
         share = np.minimum(reached[i] + stride[i], 1.0)
         length, left = (share - reached[i])[:, None], (1.0 - share)[:, None]
         between = parameters[i] - left * np.nan_to_num(parameters[i] - origin)
-        found = newton(tape, values[i] + length * slope[i], between)
-        good = ~np.isnan(found[:, 0])
+        found, turned = _newton(tape, values[i] + length * slope[i], between, damped=False)
+        same_branch = (turned * signs[i] >= 0) | (length[:, 0] < 4 * _LEAST_STRIDE)
+        good = ~np.isnan(found[:, 0]) & same_branch
+        signs[i] = np.where(good & (turned != 0), turned, signs[i])
         stride[i] = length[:, 0] * np.where(good, 2.0, 0.25)
         slope[i[good]] = ((found - values[i]) / length)[good]
         values[i[good]], reached[i[good]] = found[good], share[good]
@@ -108,7 +122,7 @@ def search(tape: Tape, start: Array, parameters: Array) -> Array:
 
 def _gaps(tape: Tape, values: Array, parameters: Array) -> tuple[Array, Array]:
     gaps, sizes = evaluate(tape, np.concatenate((values, parameters), axis=1))
-    return gaps, sizes + 1e-150
+    return np.where(np.isinf(sizes), np.nan, gaps), sizes + 1e-150
 
 
 def _linearise(tape: Tape, values: Array, parameters: Array) -> tuple[Array, Array]:
@@ -116,15 +130,19 @@ def _linearise(tape: Tape, values: Array, parameters: Array) -> tuple[Array, Arr
     return expand(tape, inputs, np.eye(values.shape[-1]), NO_PRODUCTS)
 
 
-def _step(tape: Tape, values: Array, parameters: Array, gaps: Array, weights: Array) -> Array:
-    """Newton's step. With a unit root there are many, and this is about the shortest."""
+def _step(
+    tape: Tape, values: Array, parameters: Array, gaps: Array, weights: Array
+) -> tuple[Array, Array]:
+    """Newton's step, and the orientation. With a unit root, about the shortest of many steps."""
     units = 1.0 + np.abs(values)
     jacobian = _linearise(tape, values, parameters)[1]
     jacobian *= weights[:, :, None]
     jacobian *= units[:, None]
-    step, pivots = solve(jacobian, gaps[:, :, None])
-    if (singular := ~(pivots > _LEAST_PIVOT)).any():
+    system = np.concatenate((jacobian, gaps[:, :, None]), axis=2)
+    singular = ~(eliminate(system, values.shape[1], substitute=True) > _LEAST_PIVOT)
+    step, signs = system[:, :, -1:], np.sign(system.diagonal(axis1=1, axis2=2)).prod(axis=1)
+    if singular.any():
         rows, columns = jacobian[singular], jacobian[singular].mT.copy()
         normal = rows @ columns + 1e-14 * np.eye(values.shape[1])
         step[singular] = columns @ solve(normal, gaps[singular, :, None])[0]
-    return -units * step[:, :, 0]
+    return -units * step[:, :, 0], np.where(singular, 0.0, signs)

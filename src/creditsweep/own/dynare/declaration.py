@@ -39,8 +39,8 @@ _OUTPUTS = (
     Output("std", "standard deviation", _EACH, at_least=0),
     Output("unfiltered_std", "unfiltered standard deviation", _EACH, at_least=0),
     Output("autocorrelation", "first autocorrelation", _EACH, at_least=-1, at_most=1),
-    Output("risk_correction", "effect of future risk at the steady state", _EACH),
-    Output("conditional_mean", "mean conditional on starting at the steady state", _EACH),
+    Output("risk_correction", "risk correction", _EACH),
+    Output("conditional_mean", "conditional mean", _EACH),
     Output("derived_value", "value of the derived parameter", ("derived",)),
     Output("impulse_response", "impulse response", ("variable", "shock", "period"), default=False),
     Output(

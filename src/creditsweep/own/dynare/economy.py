@@ -53,6 +53,7 @@ class Economy:
             self._known = steady_state.search(self._static, own.start[0], self._origin)
         else:
             (self._known,) = self._polished(own, _CLOSED_FORM_TOLERANCE)
+        self._sign = steady_state.orientation(self._static, self._known, self._origin)
         if np.isnan(self._known[0]):
             self._warn(own)
 
@@ -83,7 +84,9 @@ class Economy:
             return np.flatnonzero(numerical & np.isnan(steady[:, 0]))
 
         if not np.isnan(self._known[0]) and (i := missing()).size:
-            steady[i] = steady_state.follow(tape, self._known, self._origin, values.parameters[i])
+            steady[i] = steady_state.follow(
+                tape, self._known, self._sign, self._origin, values.parameters[i]
+            )
         for start in (np.broadcast_to(self._known, steady.shape), values.start):
             if (i := missing()).size:
                 steady[i] = steady_state.newton(tape, start[i], values.parameters[i], damped=True)
