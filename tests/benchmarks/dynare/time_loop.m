@@ -1,0 +1,37 @@
+% The CPU time a point of a loop over each of given.parameters, with the best steady-state solver.
+options_.threads.kronecker.sparse_hessian_times_B_kronecker_C = 1;
+calibration = M_.params;
+at_rest = oo_;
+solvers = options_.solve_algo;
+if ~options_.steadystate_flag && ~options_.linear, solvers = [1, 2, 4, 9, 3, 0]; end
+names = cellstr(given.parameters);
+for j = 1:numel(names)
+    result.seconds(j) = Inf;
+    for solver = solvers
+        options_.solve_algo = solver;
+        times = [];
+        for value = given.values(j, :)
+            M_.params = calibration;
+            oo_ = at_rest;
+            start = cputime;
+            try
+                set_param_value(names{j}, value);
+                [info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, {});
+            catch
+                info = 1;
+            end
+            times(end + 1) = cputime - start;
+            slow = numel(times) > 1 && min(times) > 2 * result.seconds(j);
+            if info(1) || slow || (numel(times) > 2 && sum(times) > 1), break; end
+        end
+        if ~info(1) && median(times(2:end)) < result.seconds(j)  % the first point reads the code
+            result.seconds(j) = median(times(2:end));
+            result.value(j) = value;
+            if options_.periods == 0 && ~options_.nomoments
+                result.mean(:, j) = oo_.mean;
+                result.std(:, j) = sqrt(diag(oo_.var));
+            end
+        end
+    end
+end
+result.blas = version('-blas');
