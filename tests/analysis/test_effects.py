@@ -36,6 +36,27 @@ def test_an_effect_is_the_difference_between_two_sweeps():
     xr.testing.assert_identical(creditsweep.sweep(**json.loads(paired.attrs["sweep"])), paired)
 
 
+@pytest.mark.parametrize(
+    ("model", "fixed", "baseline"),
+    [
+        pytest.param(model, *values, marks=pytest.mark.xdist_group(model), id=model)
+        for model, *values in [
+            ("loan_pricing", {"periods": 2}, {"capacity_shock": 0}),
+            ("credit_line_runs", {}, {"commitment": True}),
+            ("bank_risk", {}, {"capital_requirement": 0.12}),
+            ("loan_maturity", {"simulation_length": 2000}, {"order": 2}),
+        ]
+    ],
+)
+def test_every_default_output_of_a_papers_model_has_its_effect(model, fixed, baseline):
+    own, other = (creditsweep.solve(model, **fixed, **values) for values in ({}, baseline))
+    paired = creditsweep.solve(model, **fixed, baseline=baseline)
+    assert paired.status == 0
+    for name in set(own.data_vars) - {"status", "residual"}:
+        if f"{name}_effect" not in own:
+            np.testing.assert_array_equal(paired[f"{name}_effect"], own[name] - other[name])
+
+
 def test_a_relative_effect_comes_only_when_it_is_named():
     keys = {"grid": {"z": [0, 2]}, "fixed": {"x": 3}, "baseline": {"x": 2}}
     result = creditsweep.sweep(MODEL, **keys, outputs=["product_relative_effect"])
