@@ -20,13 +20,20 @@ class NoPath(ArithmeticError):
     """No path was found."""
 
 
-def perfect_foresight(system: System, start: Array, steady: Array, parameters: Array) -> Array:
+def perfect_foresight(
+    system: System, start: Array, steady: Array, parameters: Array, guess: Array | None = None
+) -> Array:
     """The variables in periods 1 to T, from `start` in period 0 to `steady` in period T + 1.
 
     `parameters` has a row for each period, and `steady` is the steady state at its last row. Where
     Newton's method fails, the distance from that steady state is approached in shorter strides.
+    A `guess` of the first periods, such as the path for a shorter horizon, is tried before that.
     """
     path = np.tile(steady, (len(parameters), 1))
+    if guess is not None:
+        longer = np.vstack((guess, path[len(guess) :]))
+        if (found := _newton(system, longer, start, steady, parameters, TOLERANCE)) is not None:
+            return found
     reached, stride, trend = 0.0, 1.0, np.zeros_like(path)
     for _ in range(_MAX_ATTEMPTS):
         share = min(reached + stride, 1.0)
@@ -57,7 +64,7 @@ def _newton(
     for _ in range(_MAX_NEWTON_STEPS):
         whole = np.vstack((start, path, steady))
         inputs = np.hstack((whole[2:], path, whole[:-2], constants, parameters))
-        errors, jacobians = map(np.array, zip(*map(system.linearise, inputs), strict=True))
+        errors, jacobians = system.linearise(inputs)
         if np.abs(errors).max() < tolerance:
             return path
         try:

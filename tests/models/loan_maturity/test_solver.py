@@ -108,7 +108,10 @@ def test_every_parameter_reaches_the_solver(everything, parameter):
 @pytest.mark.parametrize("output", OUTPUTS)
 def test_an_output_does_not_depend_on_the_others(everything, output):
     alone = solve([output], preset="macroprudential")
-    assert np.isfinite(alone[output]).all()
+    if "correlation" in output:  # of rounding errors
+        assert alone[output].sel(variable="walras_residual").isnull().all()
+    moving = alone.drop_sel(variable="walras_residual") if "correlation" in output else alone
+    assert np.isfinite(moving[output]).all()
     assert alone[output].equals(everything[output])
     assert alone.residual == everything.residual
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from creditsweep.modelling.exhibits import Claim, Sweeper
 from creditsweep.models.liquidity_regulation.declaration import MODEL
@@ -101,7 +101,7 @@ def _contract(point: xr.Dataset) -> Iterator[Claim]:
         f"the same contracts lower welfare by {min(losses):.2g} to {max(losses):.2g}",
         independent=False,
     )
-    found = minimize_scalar(
+    found = scipy.optimize.minimize_scalar(
         lambda share: -break_even({}, share * E).among(market).welfare(), bounds=(0.8, 1)
     )
     best = break_even({}, found.x * E)

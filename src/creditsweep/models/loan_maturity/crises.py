@@ -89,16 +89,17 @@ class AveragePath:
 
     def __init__(self, crises: Crises) -> None:
         self._crises = crises
-        self._totals = np.zeros((len(CRISIS_WINDOW), len(VARIABLES), BATCHES + 1))
+        self._totals = np.zeros((len(CRISIS_WINDOW) * len(VARIABLES), BATCHES + 1))
 
     def add(self, stretch: Stretch) -> None:
         """Take in the next stretch."""
         inside = slice(*self._crises.dates.searchsorted((stretch.start, stretch.stop)))
-        rows = np.array(CRISIS_WINDOW)[:, None] + self._crises.dates[inside]
-        windows = stretch.path[rows + MARGIN - stretch.start]
-        self._totals += windows.swapaxes(1, 2) @ self._crises.counted[inside].astype(float)
+        rows = self._crises.dates[inside, None] + np.array(CRISIS_WINDOW)
+        windows = stretch.path[rows + MARGIN - stretch.start].reshape(-1, len(self._totals))
+        self._totals += windows.T @ self._crises.counted[inside].astype(float)
 
     def levels(self) -> Array:
         """(quarters, variables, samples); NaN for a sample without a crisis."""
         counts = self._crises.counted.sum(axis=0)
-        return self._totals / np.where(counts, counts, np.nan)
+        means = self._totals / np.where(counts, counts, np.nan)
+        return means.reshape(len(CRISIS_WINDOW), len(VARIABLES), -1)

@@ -51,6 +51,7 @@ class Sample:
     def moments(self) -> dict[str, Array]:
         """By the name of the output."""
         varies = varying(self._low, self._high)
+        varies[COLUMN["walras"]] = False  # it is zero but for rounding
         statistics: dict[str, Callable[[Array], Array]] = {
             "mean": lambda means: self._steady[:, None] + means[0],
             "unfiltered_std": lambda means: _std(means[_LEVELS]),

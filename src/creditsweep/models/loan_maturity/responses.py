@@ -79,15 +79,17 @@ def _with_foresight(start: Array, after: np.void, phase_in: int, periods: int) -
     """The exact path if no shock is ever expected. The requirement rises in equal steps."""
     end = steady_state(after)
     perturb(SYSTEM, end, np.array(after.item()), order=1)  # the path must be unique
+    path = None
     for horizon in (h for h in _HORIZONS if h >= 2 * periods):
         schedule = np.full(horizon, after)
         pending = np.maximum(1 - np.arange(1, horizon + 1) / phase_in, 0)
         schedule["psibar"] -= after["dpsi"] * pending
         parameters = schedule.view(float).reshape(horizon, -1)
-        path = np.vstack((start, perfect_foresight(SYSTEM, start, end, parameters)))
-        gaps = np.abs(path - end)[:, SYSTEM.states]
+        path = perfect_foresight(SYSTEM, start, end, parameters, guess=path)
+        whole = np.vstack((start, path))
+        gaps = np.abs(whole - end)[:, SYSTEM.states]
         if gaps[-1].max() <= _ARRIVED * gaps.max() + 1e-12:
-            return path
+            return whole
     raise NoPath(f"The new steady state is not reached in {_HORIZONS[-1]} quarters.")
 
 
