@@ -130,12 +130,14 @@ def _expand(
                 continue
             a, b = tape.slots[first], tape.slots[second]  # row 0 stays zero
             by_a, by_b = local[node, 1] if a > 0 else 0.0, local[node, 2] if b > 0 else 0.0
-            result, x, y = series[slot], series[a], series[b]
             for k in range(size):
-                result[k] = by_a * x[k] + by_b * y[k]
+                series[slot, k] = by_a * series[a, k] + by_b * series[b, k]
+            if len(products) == 0:  # taking the rows below would double the time of a Jacobian
+                continue
+            result, x, y = series[slot], series[a], series[b]
             if operation == MULTIPLY and a > 0 and b > 0:
                 _add_product(result, 1.0, x, y, products, len(products))
-            elif operation >= POWER and len(products) > 0:
+            elif operation >= POWER:
                 for k in range(size):
                     inner[k] = local[node, 2] * x[k]
                 _add_product(inner, local[node, 3], x, x, products, quadratic)
