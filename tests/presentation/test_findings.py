@@ -228,7 +228,7 @@ def test_any_slice_of_any_result_gets_sentences(results):
         assert found
         assert not re.search(r"\b(nan|None|inf)\b(?! of the)|  |\.\.", " ".join(found)), found
         if i < len(released) or i % 7 == 0:
-            assert "What was solved" in page(part, "slice", {}, found)
+            assert "What was solved" in page(part, "slice", {}, found).html
 
 
 def test_what_is_no_result_is_refused(results):

@@ -13,7 +13,7 @@ import xarray as xr
 
 import creditsweep
 from creditsweep.presentation.findings import findings
-from creditsweep.presentation.pages import explore, explorer, index, page
+from creditsweep.presentation.pages import Page, explore, explorer, index, page
 from project import DATA
 
 MODEL = DATA / "closed_form.py"
@@ -43,8 +43,8 @@ def opened(browser, tmp_path):
     tab.on("pageerror", lambda error: faults.append(error))
     tab.on("request", lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r))
 
-    def open_page(html):
-        (path := tmp_path / "index.html").write_text(html, encoding="utf-8")
+    def open_page(made):
+        made.save(path := tmp_path / "index.html")
         tab.goto(path.as_uri())
         return tab
 
@@ -182,7 +182,7 @@ def test_explore_draws_the_figures_and_displays_in_a_frame(opened, tmp_path):
     made.save(tmp_path / "saved.html")
     assert (tmp_path / "saved.html").read_text("utf-8") == made.html
     assert len(repr(made)) < 100
-    frame = opened(made._repr_html_()).frames[1]
+    frame = opened(Page((made._repr_html_().encode(),))).frames[1]
     assert drawn(frame, "y") == pytest.approx([94, 92])
     assert frame.locator("#figures img").first.evaluate("image => image.naturalWidth") > 300
 
@@ -194,7 +194,7 @@ def test_ten_million_points_fit_in_a_page(shape):
     status = (dims, np.broadcast_to(np.int8(0), shape))
     coordinates = {dim: np.arange(size) for dim, size in zip(dims, shape, strict=True)}
     result = xr.Dataset({**values, "status": status}, coordinates)
-    html = page(result, "large", {name: (bytes(2_200_000), "") for name in "xyz"}, ["Found."])
+    html = page(result, "large", {name: (bytes(2_200_000), "") for name in "xyz"}, ["Found."]).html
     assert len(html.encode()) < 25e6
     assert "Thinned to fit the page" in html
     assert "Too large for this page: z." in html
@@ -205,10 +205,10 @@ def test_a_page_is_the_same_each_time_and_loads_no_plotting_library():
     code = f"""
 import sys, xarray
 from creditsweep.presentation.pages import page
-html = page(xarray.open_dataset({str(file)!r}), "entry", {{}})
+made = page(xarray.open_dataset({str(file)!r}), "entry", {{}})
 assert not {{"matplotlib", "numba", "plotly"}} & set(sys.modules)
-sys.stdout.buffer.write(html.encode())
+sys.stdout.buffer.writelines(made.parts)
 """
     other = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
-    is_same = other.decode() == page(xr.load_dataset(file), "entry", {})
+    is_same = other.decode() == page(xr.load_dataset(file), "entry", {}).html
     assert is_same

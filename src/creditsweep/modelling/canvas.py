@@ -46,6 +46,8 @@ _SETTINGS = {
     "axes.spines.top": False,
     "axes.titlesize": 10.5,
     "axes.titley": 1.0,  # a title that finds its own height takes long to lay out
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
     "font.size": 10.5,
     "grid.color": "0.92",
     "legend.fontsize": 9.7,
@@ -137,7 +139,7 @@ def settle(figure: Figure) -> None:
             if axis.get_scale() in ("log", "symlog") and axis.isDefault_majfmt:
                 if axis.get_scale() == "log" and max(low / high, high / low) < 200:
                     axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-                axis.set_major_formatter(FuncFormatter(_in_digits))
+                axis.set_major_formatter(FuncFormatter(in_digits))
                 axis.set_minor_formatter(NullFormatter())
             elif axis.get_scale() == "linear" and axis.isDefault_majloc:
                 most = max(3, min(_MOST_TICKS, axis.get_tick_space()))
@@ -159,7 +161,8 @@ def _measuring_once(ax: Axes) -> Callable[..., Bbox | None]:
     return tight_box
 
 
-def _in_digits(x: float, position: object) -> str:
+def in_digits(x: float, position: object = None) -> str:
+    """A tick's label."""
     return wording.number(x).replace("-", "\N{MINUS SIGN}")
 
 

@@ -41,7 +41,7 @@ _RULE: dict[str, Any] = {"color": "0.35", "ls": ":", "lw": 1.2}
 
 def panels(title: str, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Array]:
     """A titled figure and its axes as a flat array. `options` go to `Figure.subplots`."""
-    width = max(4.2 * columns, 6.5)
+    width = max(4.2 * columns, 7.2)
     figure = Canvas(figsize=(width, 3.1 * rows + 1.1), layout="constrained")
     figure.suptitle(wrap(title, int(_TITLE_CHARACTERS * width)), fontweight="bold")
     return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()

@@ -8,11 +8,10 @@ import xarray as xr
 
 from creditsweep.modelling.labels import setting
 from creditsweep.modelling.model import Array
-from creditsweep.modelling.wording import held_position, spread
+from creditsweep.modelling.wording import LONG_AXIS, held_position, nearest_position, spread
 
 _MOST_ALONG_AXIS = 1000  # a longer axis is thinned, which no picture can show
 _MOST_ALONG_MAP = 300
-_LONGEST_SORTED = 1_000_000  # a longer axis is a range, and so in order already
 
 
 class Slices:
@@ -63,14 +62,14 @@ class Slices:
 
     def _order(self, dim: str, finite: bool = True) -> Array | range:
         size = self.dataset.sizes[dim]
-        if dim not in self.axes or size > _LONGEST_SORTED:
+        if dim not in self.axes or size > LONG_AXIS:
             return range(size)
         values = self.dataset[dim].values
         return np.argsort(values)[: np.isfinite(values).sum() if finite else size]
 
     def _position(self, dim: str, chosen: Any) -> int:
         if chosen is not None:
-            return int(np.argmax(self.dataset[dim].values == chosen))
+            return nearest_position(self.dataset[dim], chosen)
         return 0 if dim == self.rows else held_position(self.dataset[dim])
 
 

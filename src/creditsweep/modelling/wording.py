@@ -24,7 +24,7 @@ _AFTER_HEAD = re.compile(r",| \(| (?:of|per|in|on|to|over|at|with|for|from|by|af
 _PLURAL = re.compile(r"\w{2}[^sui']s$")
 _UNCOUNTED = re.compile(r"(lending|funding|welfare|output|consumption|capital|equity|growth)$")
 _RELATIVE_NOISE, _ABSOLUTE_NOISE = 1e-10, 1e-14
-_VALUES_AT_ONCE = 1_000_000
+LONG_AXIS = 1_000_000  # a longer one is a range, so it is in order, and is never read whole
 
 
 class Labelled(Protocol):
@@ -119,13 +119,22 @@ def spread(size: int, most: int) -> Array:
 
 def held_position(axis: xr.DataArray) -> int:
     """Where an axis is held unless the user chooses: nearest to the preset's value."""
-    values = axis.values
-    if axis.name in ("sample", "case") or values.dtype.kind not in "biuf":
+    if axis.name in ("sample", "case") or axis.dtype.kind not in "biuf":
         return 0
-    if "calibration" not in axis.attrs:
-        # A limit that the preset leaves off has no calibration to mark.
-        return int(values.argmax()) if values.max() == np.inf else len(values) // 2
-    wanted = axis.attrs["calibration"]
-    starts = range(0, len(values), _VALUES_AT_ONCE)
-    nearest = [i + np.abs(values[i : i + _VALUES_AT_ONCE] - wanted).argmin() for i in starts]
-    return int(min(nearest, key=lambda i: abs(values[i] - wanted)))
+    if "calibration" in axis.attrs:
+        return nearest_position(axis, axis.attrs["calibration"])
+    # A limit that the preset leaves off has no calibration to mark.
+    if axis.size <= LONG_AXIS and axis.values.max() == np.inf:
+        return int(axis.values.argmax())
+    return axis.size // 2
+
+
+def nearest_position(axis: xr.DataArray, wanted: Any) -> int:
+    """The position of a label, or of the number that is nearest to one."""
+    if axis.dtype.kind not in "biuf" or abs(wanted) == np.inf:
+        return int(np.argmax(axis.values == wanted))
+    found = []
+    for start in range(0, axis.size, LONG_AXIS):
+        distances = np.abs(axis.variable[start : start + LONG_AXIS].values - wanted)
+        found.append((distances.min(), start + int(distances.argmin())))
+    return min(found)[1]

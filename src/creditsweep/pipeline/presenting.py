@@ -41,8 +41,9 @@ def present(run: Run, output: Path, threads: int) -> None:
             figures = result_figures(dataset, model, result.figures["choices"])
         own = _draw(result, figures, threads)
         own |= {"question": dataset.attrs.get("title", ""), "findings": findings(dataset)}
-        text = page(dataset, result.name, _previews(result, own), found=own["findings"])
-        _write(result.page, lambda path: path.write_text(text, encoding="utf-8"))
+        _write(
+            result.page, page(dataset, result.name, _previews(result, own), own["findings"]).save
+        )
     write_json(output / CARD, own)
 
 
@@ -104,8 +105,7 @@ def write_index(run: Run, output: Path, threads: int) -> None:
         if paper.figures and (own := card(paper))
     }
     withdraw(run.indexed)
-    text = index(cards, scorecard, papers)
-    _write(INDEX, lambda path: path.write_text(text, encoding="utf-8"))
+    _write(INDEX, index(cards, scorecard, papers).save)
     write_json(output, {})
 
 

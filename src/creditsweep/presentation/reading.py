@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from creditsweep.modelling.model import Array
-from creditsweep.modelling.wording import held_position, spread
+from creditsweep.modelling.wording import LONG_AXIS, held_position, spread
 from creditsweep.sweeps.design import slabs
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _BOX = 1_000_000  # values that are read at once
-_LONGEST_SORTED = 1_000_000  # a longer axis is a range, and so in order already
 
 
 def read(variable: xr.Variable, index: Mapping[str, Any]) -> Array:
@@ -77,12 +76,13 @@ def positions(axis: xr.DataArray, most: int) -> Array:
     """
     if axis.name == "sample":
         return np.arange(min(axis.size, most))
-    values, chosen = axis.values, spread(axis.size, most)
-    is_number = values.dtype.kind in "biuf"
+    chosen, is_number = spread(axis.size, most), axis.dtype.kind in "biuf"
     if most == 1:
         return np.array([held_position(axis)])
-    if is_number and axis.size <= _LONGEST_SORTED:
-        chosen = np.argsort(values, kind="stable")[chosen]
+    if is_number and axis.size <= LONG_AXIS:
+        chosen = np.argsort(axis.values, kind="stable")[chosen]
     if 2 < most < axis.size and (held := held_position(axis)) not in chosen:
         chosen[1 + np.abs(chosen[1:-1] - held).argmin()] = held
-    return chosen[np.argsort(values[chosen], kind="stable")] if is_number else np.sort(chosen)
+    if not is_number:
+        return np.sort(chosen)
+    return chosen[np.argsort(read(axis.variable, {str(axis.name): chosen}), kind="stable")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,7 @@ CHECKS = ("status", "residual")
 _UNNAMED_AXES = ("sample", "case", "preset", "limit")  # those that are no parameter's
 _MOST_VALUES = 150_000  # that one finding rests on
 _MOST_QUANTITIES = 4
+_MOST_NAMED = 2  # of the axes that are held at the preset's values
 
 
 class Subject:
@@ -163,14 +165,25 @@ class Subject:
 
     def setting(self, name: str, index: Mapping[str, Any]) -> Any:
         """A coordinate's value at a position."""
-        return read(self.result.variables[name], index).item()
+        return read(self.result[name].variable, index).item()
+
+    def settings(self, dim: str, places: Array) -> Array:
+        """A dimension's values at some positions."""
+        return read(self.result[dim].variable, {dim: places})
 
     def holding(self, held: Mapping[str, int], *free: str) -> list[str]:
         """In words, where the axes other than `free` are, with those that a slice has cut."""
         names = [*self.grid, *(name for name in self._cut if self._is_axis(name))]
-        return [
-            self.named(name).set_to(self.setting(name, held)) for name in names if name not in free
+        settings = {name: self.setting(name, held) for name in names if name not in free}
+        usual = [
+            name
+            for name, x in settings.items()
+            if "calibration" in (attrs := self.result[name].attrs)
+            and math.isclose(x, attrs["calibration"])
         ]
+        usual = usual if len(usual) > _MOST_NAMED else []
+        words = [self.named(name).set_to(x) for name, x in settings.items() if name not in usual]
+        return words + [f"{len(usual)} other axes at the preset's values"] * bool(usual)
 
     def _as_asked(self, output: str) -> str:
         """A relative effect in the place of a difference, since it is stored only on request."""

@@ -12,6 +12,7 @@ from creditsweep.sweeps.quantities import long_name
 
 _DIGITS = 3
 _SETTING_DIGITS = 6
+_GLOSS = re.compile(r" \([^)]* (is|are|means) [^)]*\)")  # such as "(higher is safer)"
 _IRREGULAR = {"is": "are", "has": "have", "does": "do"}
 
 
@@ -71,10 +72,16 @@ class Term:
             return f'"{x}"'
         if self.is_switch:
             return "yes" if x else "no"
-        text = "+" * bool(sign and x > 0) + wording.number(x * wording.scale(self), digits)
-        units = wording.units(self, change)
-        is_one = text.lstrip("+-") == "1" and units in (wording.POINTS, "years", "quarters")
-        return wording.with_units(text, units.removesuffix("s") if is_one else units)
+        return self._written(wording.number(x * wording.scale(self), digits), change, sign)
+
+    def rounded(self, x: float, step: float, change: bool = False, sign: bool = False) -> str:
+        """A value to the decimal place of a step, but with two digits at least and four at most."""
+        shown, step = x * wording.scale(self), step * wording.scale(self)
+        if not (1e-4 <= abs(shown) < 1e12 and math.isfinite(step)):
+            return self.value(x, change=change, sign=sign)
+        first = -math.floor(math.log10(abs(shown)))
+        decimals = min(max(-math.floor(math.log10(step)), first + 1), first + 3)
+        return self._written(f"{shown:,.{max(decimals, 0)}f}", change, sign)
 
     def values(self, *xs: float) -> list[str]:
         """Several values, with enough digits to show how far apart they are."""
@@ -99,7 +106,15 @@ class Term:
         if "symbol" not in self.attrs and self.name in ("case", "sample", "preset"):
             label = self.setting(x) if isinstance(x, str) else x
             return f"{self.name.replace('sample', 'draw')} {label}"
-        return f"{self.the} {'set to' if self.is_switch else 'at'} {self.setting(x)}"
+        words = _GLOSS.sub("", self.the)
+        return f"{words} {'set to' if self.is_switch else 'at'} {self.setting(x)}"
+
+    def _written(self, number: str, change: bool, sign: bool) -> str:
+        units = wording.units(self, change)
+        if number.lstrip("-") == "1" and units in (wording.POINTS, "years", "quarters"):
+            units = units.removesuffix("s")
+        is_signed = sign and number != "0" and not number.startswith("-")
+        return wording.with_units("+" * is_signed + number, units)
 
     def _agreeing(self, verb: str) -> str:
         plural = _IRREGULAR.get(verb, verb.removesuffix("s"))

@@ -11,6 +11,7 @@ import numpy as np
 from creditsweep import __version__
 from creditsweep.base.errors import ConfigError
 from creditsweep.modelling.model import Array
+from creditsweep.modelling.wording import LONG_AXIS
 from creditsweep.sweeps.plan import library_versions
 
 if TYPE_CHECKING:
@@ -57,15 +58,20 @@ def save_result(result: xr.Dataset, path: Path) -> None:
 
 
 def open_result(path: Path) -> xr.Dataset:
-    """A result file, read lazily."""
+    """A result file, read lazily. So is a very long axis, which therefore has no index."""
     import xarray as xr
 
     try:
-        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
+        dataset = xr.open_dataset(
+            path, engine="netcdf4", decode_timedelta=False, create_default_indexes=False
+        )
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise ConfigError(f"cannot read '{path}': {reason}. Name a result's .nc file.") from None
     if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
         dataset.close()
         raise ConfigError(f"'{path}' was written by a later creditsweep. Upgrade to read it.")
+    for dim, size in dict(dataset.sizes).items():
+        if dim in dataset.coords and size <= LONG_AXIS:
+            dataset.coords.update(xr.Coordinates({dim: dataset.variables[dim]}))
     return dataset

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from creditsweep.modelling import drawing, wording
+from creditsweep.modelling.canvas import in_digits
 from creditsweep.modelling.drawing import PALETTE, label, shown
 from creditsweep.modelling.model import Array
 from creditsweep.presentation.figures.theme import Drawn
@@ -22,6 +23,7 @@ _MOST_ALONG_AXIS = 1000
 _MOST_NAMED, _MOST_SERIES = 16, 100  # with more than the first, only the extremes are named
 _MOST_BANDS = 4
 _MOST_FRONTIERS = 5
+_MOST_TICKS, _TICK_CHARACTERS = 6, 22  # along a narrow panel
 
 
 def lines(view: View) -> Drawn | None:
@@ -47,14 +49,22 @@ def frontier(view: View) -> Drawn | None:
 
 
 def tick(ax: Axes, which: str, axis: xr.DataArray) -> None:
-    """A few ticks, on a log scale if the values are about evenly spaced on one."""
-    if axis.dtype.kind not in "biuf":
+    """A few ticks, which are the values if those are few, on a log scale if that suits them."""
+    if axis.dtype.kind not in "biuf" or not axis.size:
         return
-    if wording.name(axis).startswith(wording.SWITCH) and axis.size == 2:
-        getattr(ax, f"set_{which}ticks")([0, 1], ["no", "yes"])
-    elif drawing.is_geometric(shown(axis)):
+    values, set_ticks = np.sort(shown(axis)), getattr(ax, f"set_{which}ticks")
+    if is_log := drawing.is_geometric(values):
         ax.set(**{f"{which}scale": "log"})
-    else:
+    gaps = np.diff(np.log(values) if is_log else values)
+    words = [in_digits(x) for x in values[: _MOST_TICKS + 1]]
+    if wording.name(axis).startswith(wording.SWITCH) and axis.size == 2:
+        set_ticks([0, 1], ["no", "yes"])
+    elif (
+        len(set(words)) == axis.size <= _MOST_TICKS
+        and (gaps >= gaps.sum() * max(map(len, words)) / _TICK_CHARACTERS).all()
+    ):
+        set_ticks(values, words)
+    elif not is_log:
         ticks = MaxNLocator(5, steps=[1, 2, 5, 10], integer=axis.dtype.kind == "i")
         getattr(ax, f"{which}axis").set_major_locator(ticks)
 
@@ -111,8 +121,8 @@ def _figure(
                 ax.set_ylabel(label(view.described(drawn), 24 if len(axes) > 1 else 32))
     notes = [note, view.note(*axes[: len(axes) == 1], *most, others=True)]
     if view.has_draws:
-        change = "the change within each draw, from the value marked ◆, " * paired
-        notes.insert(0, f"Median and 5% to 95% of {change}over {view.draws_note(index)}.")
+        change = " of the change within each draw, from the value marked ◆," * paired
+        notes.insert(0, f"Median and 5% to 95%{change} over {view.draws_note(index)}.")
     if series in view.labelled and len(looks) < view.result.sizes[series]:
         notes.append(f"{len(looks)} of {view.result.sizes[series]:,} {series}s are drawn.")
     drawing.subtitle(figure, note := " ".join(filter(None, notes)))

@@ -32,7 +32,9 @@ def maps(view: View) -> Drawn | None:
     figure, cells = drawing.sheet(view.title, len(panels))
     figure.set_figwidth(1.15 * figure.get_figwidth())  # for the colour bars
     for ax, (term, pair) in zip(cells, panels, strict=True):
-        draw_map(ax, _plane(view, term, pair, {}))
+        draw_map(ax, plane := _plane(view, term, pair, {}))
+        ax.set_title(label(plane, 44))  # beside its bar, it would run into the next panel's label
+        ax.collections[0].colorbar.set_label("")
     always = set.intersection(*(set(pair) for _, pair in panels))
     notes = [_median_note(view, panels[0][1]), view.note(*always, others=len(always) < 2)]
     if left_out:
@@ -67,11 +69,14 @@ def facets(view: View) -> Drawn | None:
     scale = colour_scale(np.concatenate([shown(part) for part in parts]))
     figure, cells = drawing.panels(view.title, len(rows), len(columns), sharex=True, sharey=True)
     figure.set_size_inches(3.1 * len(columns) + 1.6, 2.6 * len(rows) + 1.5)
-    for ax, part, place in zip(cells, parts, places, strict=True):
+    for i, (ax, part, place) in enumerate(zip(cells, parts, places, strict=True)):
         draw_map(ax, part, colour_bar=False, **scale)
-        ax.set_title(
-            "\n".join(drawing.plain(view.setting_at(d, place), 44) for d in place), size="small"
-        )
+        above, *beside = (drawing.plain(view.setting_at(dim, place), 34) for dim in place)
+        if i < len(columns):
+            ax.set_title(above, size="small")
+        if beside and (i + 1) % len(columns) == 0:
+            look: dict[str, Any] = {"rotation": -90, "va": "center", "size": "small"}
+            ax.text(1.03, 0.5, *beside, ma="center", transform=ax.transAxes, **look)
         ax.label_outer()
     figure.colorbar(cells[0].collections[0], ax=cells, label=label(parts[0], 38), aspect=30)
     notes = [_median_note(view, pair), view.note(*pair, *others)]

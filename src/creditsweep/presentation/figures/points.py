@@ -50,7 +50,7 @@ def scatter(view: View) -> Drawn | None:
     rows = "sample" if view.has_draws else "case"
     if not view.show or (rows == "case" and view.result.sizes.get(rows, 0) <= _MOST_NAMED_CASES):
         return None
-    index = {rows: view.span(rows, _MOST_DRAWS), **_off_baseline(view, rows)}
+    index = {rows: view.span(rows, _MOST_DRAWS)}
     if not (inputs := [view.coordinate(name, index) for name in view.columns(rows)]):
         return None
     values = [view.at(term, index) for term in view.show]
@@ -81,7 +81,7 @@ def scatter(view: View) -> Drawn | None:
         notes.append(f"{len(failed):,} of {size:,} points are drawn.")
     if priors := [f"{wording.name(x)}: {x.attrs['prior']}" for x in inputs if "prior" in x.attrs]:
         notes.append(f"Priors: {'; '.join(priors)}.")
-    subtitle(figure, note := " ".join([view.note(rows, place=index), *notes]).strip())
+    subtitle(figure, note := " ".join([view.note(rows), *notes]).strip())
     drawing.legend_below(figure, cells)
     return Drawn(figure, f"Each quantity against each parameter. {note}")
 
@@ -124,7 +124,6 @@ def cases(view: View) -> Drawn | None:
     if not view.show or not (dim or alone or view.result.sizes.get("case") == 1):
         return None
     index: dict[str, Any] = view.index({dim: _MOST_NAMED_CASES} if dim else {})
-    index |= _off_baseline(view, dim)
     names = drawing.distinct(
         [view.name_at(dim, i) for i in index[dim]] if dim else ["this point"], 40
     )
@@ -147,7 +146,7 @@ def cases(view: View) -> Drawn | None:
         ax.margins(x=0.15)
     name_rows(cells[0], names)
     note = f"Median and 5% to 95% of {view.draws_note(index)}. " if view.has_draws else ""
-    subtitle(figure, note := (note + view.note(dim, place=index)).strip())
+    subtitle(figure, note := (note + view.note(dim)).strip())
     return Drawn(figure, f"Each quantity in each {dim or 'case'}. {note}")
 
 
@@ -188,18 +187,6 @@ def _share_solved(view: View) -> tuple[xr.DataArray, str]:
     attrs = {"long_name": "points with a result", "display_units": "percent"}
     mean = xr.DataArray(ok.reshape(*ok.shape[:2], -1).mean(-1), coordinates, (y, x), attrs=attrs)
     return mean, "The map rests on an even subset of the points." * view.is_thinned(index)
-
-
-def _off_baseline(view: View, free: str) -> dict[str, int]:
-    """Where to hold the axes if every effect is zero at the usual place, which is the baseline."""
-    if not all("effect" in term.attrs for term in view.show):
-        return {}
-    index = {free: view.span(free, _MOST_NAMED_CASES)} if free else {}
-    ends = ({d: int(i)} for d in view.varying if d != free for i in view.span(d, 2)[::-1])
-    for place in ({}, *(end for end in ends if not end.keys() & view.chosen_places)):
-        if any(np.nan_to_num(view.at(term, {**index, **place})).any() for term in view.show):
-            return place
-    return {}
 
 
 def _without_value(view: View, index: dict[str, Any]) -> str:

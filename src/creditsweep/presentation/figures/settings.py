@@ -9,8 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from creditsweep.base.errors import ConfigError, under, unknown
-from creditsweep.inputs.scalars import to_switch
+from creditsweep.inputs.scalars import to_number, to_switch
 from creditsweep.inputs.shapes import Integer, OneOrMore, Shape, Switch
+from creditsweep.modelling.wording import LONG_AXIS
 from creditsweep.sweeps import design, quantities
 from creditsweep.sweeps.plan import PRESET, Plan
 from creditsweep.sweeps.quantities import Pick
@@ -87,7 +88,7 @@ def check_in_result(given: Mapping[str, Any], subject: Subject) -> dict[str, Any
             at = {d: _label(d, x, np.atleast_1d(array[d].values)) for d, x in pick.at.items()}
         at = {**next(iter(usual.values()), {}), **usual.get(pick.output, {}), **labels, **at}
         show.append({"output": pick.output, "at": at})
-    axes = {dim: result[dim].values for dim in subject.grid}
+    axes = {dim: result[dim].values if dim in choices.at else () for dim in subject.grid}
     for name in [name for name in choices.at if name in result.coords and not result[name].dims]:
         with under("at", name):  # which the slice holds there already
             _label(name, choices.at.pop(name), np.atleast_1d(result[name].values))
@@ -113,6 +114,8 @@ def _placed(choices: Choices, axes: Mapping[str, Any]) -> dict[str, Any]:
 def _label(dim: str, given: Any, labels: Any) -> Any:
     if isinstance(given, bool):  # of a switch
         given = int(given)
+    if isinstance(labels, np.ndarray) and labels.dtype.kind == "f" and labels.size > LONG_AXIS:
+        labels = labels[[np.abs(labels - to_number(given)).argmin()]]  # a list would be too large
     return quantities.find_label(
         dim, given, labels if isinstance(labels, list) else labels.tolist()
     )

@@ -11,6 +11,7 @@ import xarray as xr
 from creditsweep.modelling import wording
 from creditsweep.modelling.model import Array
 from creditsweep.modelling.slices import is_numeric
+from creditsweep.presentation.findings import effects
 from creditsweep.presentation.reading import read, thinned
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.terms import Term
@@ -45,14 +46,14 @@ class View(Subject):
         self.labelled = [d for d in self.varying if d == "case" or self._is_text(d)]
         self.title = str(self.result.attrs.get("title") or "Results")
         self.chosen_places = {
-            d: int(np.argmax(self.result[d].values == v)) for d, v in (at or {}).items()
+            d: wording.nearest_position(self.result[d], v) for d, v in (at or {}).items()
         }
         self._probes: dict[str, Array] = {}
 
     @cached_property
     def place(self) -> dict[str, int]:
         """Where each axis is held. Unless the user chose it, that is not where nothing happens."""
-        place = {**self.held, **self.chosen_places}
+        place = dict(self._usual)
         for dim in self.numeric if len(self.numeric) > 1 else ():
             lively = self.lively(dim, self.show)
             if (
@@ -72,7 +73,7 @@ class View(Subject):
         found = self.positions(dim, most)
         if dim not in self.numeric:
             return found
-        return found[np.isfinite(read(self.result[dim].variable, {dim: found}))]
+        return found[np.isfinite(self.settings(dim, found))]
 
     def index(self, most: Mapping[str, int], draws: int = 4096) -> dict[str, Array]:
         """Positions along some axes, at most so many on each, and among any draws."""
@@ -118,14 +119,10 @@ class View(Subject):
             return f"case {point.item()}"
         return ", ".join(settings)
 
-    def note(self, *free: str, others: bool = False, place: Mapping[str, Any] = {}) -> str:
+    def note(self, *free: str, others: bool = False) -> str:
         """Where the axes other than `free` are held, and what is tied to those that are free."""
         sliced = [name for name in self._cut if self._is_axis(name)]
-        held = [
-            self.setting_at(dim, {**self.place, **place})
-            for dim in (*self.grid, *sliced)
-            if dim not in free
-        ]
+        held = [self.setting_at(d, self.place) for d in (*self.grid, *sliced) if d not in free]
         start = "Other axes held at" if others else "Held at"
         sentences = [f"{start}: {'; '.join(held)}."] if held else []
         for dim in self.numeric:
@@ -136,8 +133,8 @@ class View(Subject):
             ]
             if tied:
                 sentences.append(f"Moving with {self.named(dim).the}: {wording.listed(tied)}.")
-        effects = (term.attrs.get("baseline_description") for term in self.show)
-        if baseline := next(filter(None, effects), None):
+        baselines = (term.attrs.get("baseline_description") for term in self.show)
+        if baseline := next(filter(None, baselines), None):
             sentences.insert(0, f"Effects are against {baseline}.")
         return " ".join(sentences)
 
@@ -156,11 +153,7 @@ class View(Subject):
         """A quantity on that grid, in the first few draws."""
         key = (what, {}) if isinstance(what, str) else (what.name, what.at)
         if (name := repr(key)) not in self._probes:
-            held = {
-                d: i
-                for d, i in {**self.held, **self.chosen_places}.items()
-                if d not in self.numeric
-            }
+            held = {d: i for d, i in self._usual.items() if d not in self.numeric}
             draws = {"sample": self.span("sample", 4)} if self.has_draws else {}
             values = self.values(what, {**self.probe_index, **held, **draws})
             self._probes[name] = np.where(np.isfinite(values), values, np.nan)
@@ -187,6 +180,12 @@ class View(Subject):
             spans = np.moveaxis(spans, self.numeric.index(dim), 0).reshape(len(moving), -1).mean(1)
             moving |= spans > 0.15 * spans.max() * bool(along)
         return self.probe_index[dim][moving if moving.any() else ...].tolist()
+
+    @cached_property
+    def _usual(self) -> dict[str, int]:
+        """Where the user holds the axes, or else the findings do."""
+        held = effects.treated(self, self.show[0]) if self.show else self.held
+        return {**held, **self.chosen_places}
 
     @cached_property
     def _case_parameters(self) -> list[str]:

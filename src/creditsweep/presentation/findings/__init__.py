@@ -26,6 +26,7 @@ _KINDS = {
     "calibration": calibrations.findings,
     "comparison": comparisons.findings,
 }
+_SHORT = 50  # characters of a step that is named again, so that each finding stands alone
 _MANY_FAILURES = 0.1  # the share of points past which the failures come third, not last
 
 
@@ -42,20 +43,30 @@ def findings(result: xr.Dataset) -> list[str]:
     if not counts or failed < total:
         found = list(_KINDS.get(subject.kind, sweeps.findings)(subject))
         found = found or list(sweeps.findings(subject))
-    if failed or total > 1:
+    if failed:
         place = 2 if failed > _MANY_FAILURES * total else len(found)
         found.insert(place, failures(subject, counts))
     return _written(list(dict.fromkeys(found))) or ["This result has no numbers to describe."]
 
 
 def _written(found: list[Finding]) -> list[str]:
-    """Each finding with where it holds the axes. A long list is not repeated."""
+    """Each finding with where it holds the axes. What the one before has said is not repeated."""
     sentences: list[str] = []
-    before: tuple[str, ...] = ()
-    for text, held, _ in found:
-        if len(held) > 1 and held == before:
-            text += ". The other axes are held as before"
+    last = Finding("")
+    for finding in found:
+        text, held, _, action, support = finding
+        if support and not sentences:
+            text += f"; {support}"
+        new = [each for each in held if each not in last.held or len(held) == 1]
+        if action and (action, held) == (last.action, last.held) and (held or len(action) > _SHORT):
+            text = "the same change" + text.removeprefix(action)
+        elif len(new) < len(held):
+            rest = (
+                f"Held fixed: {', '.join(new)}, and the rest" if new else "The other axes are held"
+            )
+            text += f". {rest} as before"
         elif held:
-            text, before = f"{text}. Held fixed: {listed(held)}", held
+            text += f". Held fixed: {listed(held)}"
         sentences.append(f"{capitalised(text)}.")
+        last = finding
     return sentences

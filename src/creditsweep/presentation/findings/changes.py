@@ -1,6 +1,6 @@
 """The sentences that say how a quantity changes along an axis, with or without draws."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,6 @@ from creditsweep.presentation.summary import quantiles
 from creditsweep.presentation.terms import Term, counted
 
 _NOTABLE = 0.02  # the share of its range by which a curve must overshoot to have a peak
-_FEW = 4  # values of an axis, which are all given
 
 
 class Finding(NamedTuple):
@@ -21,6 +20,8 @@ class Finding(NamedTuple):
     text: str
     held: tuple[str, ...] = ()
     moves: bool = True
+    action: str = ""  # how the text begins, if that is a step which another finding may share
+    support: str = ""  # a further clause, for which only the first finding has room
 
 
 def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Finding | None:
@@ -32,7 +33,7 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
     places, values = index[dim][known], values[known]
     if len(places) < 2 or not _moves(values):
         return None
-    axis, settings = subject.named(dim), subject.result[dim].values[places]
+    axis, settings = subject.named(dim), subject.settings(dim, places)
     is_ordered = settings.dtype.kind in "biuf" and dim != "case"
     holding = tuple(subject.holding(held, dim))
     if not is_ordered and len(places) > 2:
@@ -42,7 +43,7 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
     action = listed(
         moving(subject.named(n), subject.setting(n, first), subject.setting(n, last)) for n in names
     )
-    floor = noise(values)
+    floor, support = noise(values), []
     if subject.has_draws:
         with np.errstate(invalid="ignore"):
             change = np.where(values[-1] == values[0], 0, values[-1] - values[0])
@@ -51,7 +52,8 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
         clauses = [f"{action} {by(term, change, floor)}{in_draws(subject, term, change, floor)}"]
     else:
         clauses = [f"{action} {_from_to(term, values[0, 0], values[-1, 0], floor)}"]
-        clauses += _on_the_way(term, axis, settings, values[:, 0], floor)
+        clauses += _turns(term, axis, settings, values[:, 0], floor)
+        support += _flat_ends(term, axis, settings, values[:, 0], floor)
     if is_ordered and (cut := [w for w, i in (("lower", 0), ("higher", -1)) if not known[i]]):
         clauses.append(f"{listed(cut)} settings {'mostly ' * subject.has_draws}give no value")
     if not subject.has_draws and (others := [other for other in subject.varying if other != dim]):
@@ -59,8 +61,9 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
         before, after = (subject.values(term, {**end, **index}) for end in (first, last))
         with np.errstate(invalid="ignore"):
             change = np.where(after == before, 0, after - before)
-        clauses.append(elsewhere(subject, term, change, noise(before, after), index))
-    return Finding("; ".join(filter(None, clauses)), holding)
+        signs, is_mixed = elsewhere(subject, term, change, noise(before, after), index)
+        (clauses if is_mixed else support).extend(signs)
+    return Finding("; ".join(clauses), holding, action=action, support=next(iter(support), ""))
 
 
 def moving(parameter: Term, before: float | str, after: float | str) -> str:
@@ -73,27 +76,29 @@ def moving(parameter: Term, before: float | str, after: float | str) -> str:
 
 
 def by(term: Term, change: Array, floor: float, is_relative: bool = False) -> str:
-    """Such as "lowers lending by a median 2.2% (5% to 95%: 1.3% to 3%)", or without the band."""
+    """Such as "lowers lending by 2.2% (5% to 95%: 1.3% to 3.0%)": a median, and any band."""
     low, median, high = (x if abs(x) > floor else 0 for x in quantiles(change))
     if is_nil(change, floor):
         return f"leaves {term.the} unchanged"
     is_signed = low < 0 < high or not median
     verb = "changes" if is_signed else "raises" if median > 0 else "lowers"
     ends = (low, high) if is_signed else sorted((abs(low), abs(high)))
-    size = term.value(median if is_signed else abs(median), change=not is_relative, sign=is_signed)
+    median = median if is_signed else abs(median)
     if is_constant(change):
-        return f"{verb} {term.the} by {size}"
-    first, last = (term.value(x, change=not is_relative, sign=is_signed) for x in ends)
-    return (
-        f"{verb} {term.the} by a median {size} {_band(first, last, units(term, not is_relative))}"
+        return f"{verb} {term.the} by {term.value(median, change=not is_relative)}"
+    # A band is given to a tenth or so of its width, and its median likewise.
+    width = max(high - low, noise(median, low, high))
+    size, first, last = (
+        term.rounded(x, width / 3, change=not is_relative, sign=is_signed) for x in (median, *ends)
     )
+    return f"{verb} {term.the} by {size} {_band(first, last, units(term, not is_relative))}"
 
 
 def typical(term: Term, draws: Array, others: Array | None = None) -> str:
     """A value, or the median and the band of some draws, in digits that tell it from others."""
     apart = () if others is None else (np.nanmin(others), np.nanmax(others))
     low, median, high, *_ = term.values(*quantiles(draws), *apart)
-    return median if is_constant(draws) else f"a median {median} {_band(low, high, units(term))}"
+    return median if is_constant(draws) else f"{median} {_band(low, high, units(term))}"
 
 
 def in_draws(subject: Subject, term: Term, change: Array, floor: float) -> str:
@@ -128,13 +133,14 @@ def _draws(subject: Subject, draws: Array) -> str:
 
 def elsewhere(
     subject: Subject, term: Term, change: Array, floor: float, index: Mapping[str, Array]
-) -> str:
-    """Such as "it falls at all 33 settings of the other axes", if several have a value."""
+) -> tuple[list[str], bool]:
+    """Any clause such as "it falls at all 33 settings of the other axes", and if signs differ."""
     if (~np.isnan(change)).sum() < 2:
-        return ""
+        return [], False
     which = "checked " if subject.is_thinned(index) else "solved " * bool(np.isnan(change).any())
     axes = "axes" if len(index) > 1 else "axis"
-    return _signs(term, change, floor, "at", f"{which}settings of the other {axes}")
+    clause = _signs(term, change, floor, "at", f"{which}settings of the other {axes}")
+    return [clause], bool((change > floor).any() and (change < -floor).any())
 
 
 def _signs(term: Term, change: Array, floor: float, preposition: str, noun: str) -> str:
@@ -164,24 +170,23 @@ def _from_to(term: Term, before: float, after: float, floor: float) -> str:
     return f"{'raises' if after > before else 'lowers'} {term.the} {term.between(before, after)}"
 
 
-def _on_the_way(term: Term, axis: Term, settings: Array, curve: Array, floor: float) -> list[str]:
-    """What the two ends of a curve do not tell."""
-    if len(curve) <= _FEW:
-        between = zip(term.values(*curve)[1:-1], settings[1:-1], strict=True)
-        told = [f"{axis.setting(setting)} gives {value}" for value, setting in between]
-        return [f"a setting of {listed(told)}"] if told else []
-    clauses, ends = [], curve[[0, -1]]
-    margin = max(_NOTABLE * np.ptp(curve[np.isfinite(curve)]), floor)
+def _turns(term: Term, axis: Term, settings: Array, curve: Array, floor: float) -> Iterator[str]:
+    """A peak or a trough that lies beyond both ends of a curve."""
+    ends, finite = curve[[0, -1]], curve[np.isfinite(curve)]
+    margin = max(_NOTABLE * np.ptp(finite) if finite.size else 0, floor)
     for verb, i in (("peaks at", curve.argmax()), ("dips to", curve.argmin())):
         if not ends.min() - margin <= curve[i] <= ends.max() + margin:
             value = term.values(curve[i], *ends)[0]
-            clauses.append(f"on the way {term.it(verb)} {value} (at {axis.setting(settings[i])})")
+            yield f"on the way {term.it(verb)} {value} (at {axis.setting(settings[i])})"
+
+
+def _flat_ends(
+    term: Term, axis: Term, settings: Array, curve: Array, floor: float
+) -> Iterator[str]:
     for word, step in (("up to", 1), ("from", -1)):
         flat = np.isclose(curve[::step], curve[::step][0], rtol=0, atol=floor).argmin()
         if flat > 1:
-            edge = axis.setting(settings[::step][flat - 1])
-            clauses.append(f"{term.it('is')} flat {word} a setting of {edge}")
-    return clauses
+            yield f"{term.it('is')} flat {word} a setting of {axis.setting(settings[::step][flat - 1])}"
 
 
 def _extremes(subject: Subject, term: Term, axis: Term, labels: Array, values: Array) -> str:

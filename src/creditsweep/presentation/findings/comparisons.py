@@ -53,10 +53,14 @@ def findings(subject: Subject) -> Iterator[Finding]:
             term = part.quantity(f"{name}_{measure}").at_labels(at)
             held = effects.treated(part, term)
             found.append(sweeps.main(part, term, held) or sweeps.level(part, term, held))
+        if len(found) == 2 and (step := found[0].action) and step == found[1].action:
+            first, second = (each.text for each in found)
+            joint = "; the same change" if ";" in first else ", and"
+            found = [found[0]._replace(text=first + joint + second.removeprefix(step))]
         counts = tallies(part.result["status"]) if "status" in part.result else []
         if any(tally.name != "ok" for tally in counts):
             found.append(failures(part, counts))
-        yield from (Finding(f"in {name}, {text}", held) for text, held, _ in found)
+        yield from (Finding(f"in {name}, {each.text}", each.held) for each in found)
 
 
 def _direction(part: Subject, name: str) -> str | None:

@@ -23,7 +23,7 @@ from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
 from creditsweep.presentation.terms import Term, share
 
-_FURTHER = 2  # settings beside the farthest that get a finding
+_PERCENT = {"display_units": "percent"}
 
 
 def axes(subject: Subject, term: Term) -> list[str]:
@@ -42,12 +42,13 @@ def treated(subject: Subject, term: Term) -> dict[str, int]:
 
 
 def further(subject: Subject, term: Term, held: Mapping[str, int]) -> Iterator[Finding]:
-    """The effect of smaller steps from the baseline."""
+    """The effect of a smaller step from the baseline: the middle one of those that there are."""
     for dim in axes(subject, term)[:1]:
         places = _away(subject, term, dim, held)
-        if len(places) > 1 + _FURTHER:
-            places = [places[0], places[len(places) // 2], places[-1]]
-        yield from filter(None, (effect(subject, term, {**held, dim: i}) for i in places[1:]))
+        if len(places) > 1 and (
+            found := effect(subject, term, {**held, dim: places[len(places) // 2]})
+        ):
+            yield found
 
 
 def effect(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | None:
@@ -66,16 +67,26 @@ def effect(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | N
     if "case" in axes(subject, term):
         case = subject.named("case").set_to(subject.setting("case", held))
         action, told = f"in {case}, {action}", [*told, "case"]
-    text = f"{action} {by(output, change, floor, is_relative)}"
-    if before is not None and not is_relative:
-        text += _in_context(subject, output, before, change, floor)
+    is_index = not wording.units(output) and _is_positive(subject, of)
+    if is_index and not is_relative and before is not None and np.nanmin(before) > floor:
+        # A difference without units tells a reader less than its share of the baseline.
+        output = Term(output.name, {**output.attrs, **_PERCENT}, output.labels, output.at)
+        told_as = by(output, change / before, wording.noise(1.0), is_relative=True)
+    else:
+        told_as = by(output, change, floor, is_relative)
+        if before is not None and not is_relative:
+            told_as += _in_context(subject, output, before, change, floor)
+    clauses, support = [f"{action} {told_as}"], []
     if subject.has_draws:
-        text += in_draws(subject, output, change, floor)
+        clauses[0] += in_draws(subject, output, change, floor)
     elif others := [dim for dim in subject.varying if dim not in axes(subject, term)]:
         index = subject.spanning(others)
         changes, _ = _change(subject, term, {**held, **index})
-        text += f"; {signs}" if (signs := elsewhere(subject, output, changes, floor, index)) else ""
-    return Finding(text, tuple(subject.holding(held, *told)), not is_nil(change, floor))
+        signs, is_mixed = elsewhere(subject, output, changes, floor, index)
+        (clauses if is_mixed else support).extend(signs)
+    holding = tuple(subject.holding(held, *told))
+    moves = not is_nil(change, floor)
+    return Finding("; ".join(clauses), holding, moves, action, "; ".join(support))
 
 
 def _change(subject: Subject, term: Term, index: Mapping[str, Any]) -> tuple[Array, Array | None]:

@@ -33,10 +33,15 @@ def findings(subject: Subject) -> Iterator[Finding]:
     if frontier:
         index = subject.spanning(frontier)
         solved = index["limit"][~np.isnan(subject.values(objective, {**held, **index})).all(-1)]
-        if len(solved) > 1 and goal.name not in request["instruments"]:
-            yield along(subject, objective, "limit", held) or sweeps.level(subject, objective, held)
-        for limit in solved[wording.spread(len(solved), _LIMITS)]:
-            yield from _best(subject, goal, instruments, {**held, "limit": limit})
+        places = [{**held, "limit": i} for i in solved[wording.spread(len(solved), _LIMITS)]]
+        if goal.name in request["instruments"] and len(instruments) == 1:
+            yield from _thresholds(subject, goal, instruments, places)
+        else:
+            if len(solved) > 1:
+                line = along(subject, objective, "limit", held)
+                yield line or sweeps.level(subject, objective, held)
+            for place in places[:: max(len(places) - 1, 1)]:
+                yield from _best(subject, goal, instruments, place)
     else:
         yield from _best(subject, goal, instruments, held)
     for term in {term.name: term for term in (*instruments, objective)}.values():
@@ -51,6 +56,19 @@ def findings(subject: Subject) -> Iterator[Finding]:
             yield from _on_bounds(subject, term)
 
 
+def _thresholds(
+    subject: Subject, goal: Term, instruments: list[Term], places: list[dict[str, int]]
+) -> Iterator[Finding]:
+    """A threshold at a few limits, in one sentence."""
+    rest = [
+        f"for {subject.named('limit').setting(subject.setting('limit', place))} "
+        f"it is {_setting(subject, instruments[0], place)}"
+        for place in places[1:]
+    ]
+    for first in _best(subject, goal, instruments, places[0]) if places else ():
+        yield first._replace(text=f"{first.text}; {listed(rest)}") if rest else first
+
+
 def _best(
     subject: Subject, goal: Term, instruments: list[Term], held: Mapping[str, int]
 ) -> Iterator[Finding]:
@@ -59,17 +77,17 @@ def _best(
     if np.isnan(best := subject.values(subject.quantity("objective"), held)).all():
         return
     limits = [
-        f"{subject.named(each['output'], each['at']).the} {relation.replace('_', ' ')} "
+        f"{subject.named(each['output'], each['at']).does('is')} {relation.replace('_', ' ')} "
         + _limit(subject, each, limit, held)
         for each in request["constraints"]
         for relation, limit in each["limits"].items()
     ]
-    keeping = f" with {listed(limits)}" if limits else ""
     settings = {t.name: (_parameter(t), _setting(subject, t, held)) for t in instruments}
     if goal.name in settings:
         parameter, setting = settings.pop(goal.name)
         extreme = "largest" if request["goal"] == "maximise" else "smallest"
-        text = f"the {extreme} {parameter.words}{keeping or ' that solves'} is {setting}"
+        condition = f"at which {listed(limits)}" if limits else "that solves"
+        text = f"the {extreme} {parameter.words} {condition} is {setting}"
         rest = [f"{parameter.the} at {setting}" for parameter, setting in settings.values()]
         text += f", with {listed(rest)}" if rest else ""
     else:
@@ -77,6 +95,7 @@ def _best(
         others = subject.values(objective, subject.spanning(subject.grid))
         goal = goal if goal.attrs else goal.called(objective.words.removesuffix(", at the optimum"))
         steps = listed(f"{parameter.the} to {setting}" for parameter, setting in settings.values())
+        keeping = f" while {listed(limits)}" if limits else ""
         text = f"to {request['goal']} {goal.the}{keeping}, set {steps}"
         text += f"; {goal.does('is')} then {typical(objective, best, others)}"
     if subject.has_draws:

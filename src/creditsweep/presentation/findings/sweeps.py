@@ -20,14 +20,14 @@ from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
 from creditsweep.presentation.terms import Term, counted
 
-_MOST_AXES = 3  # that get a finding on the first quantity
+_MOST = 5  # findings, beside that on the points without a result
 _RANKED_DRAWS = 20_000
 _DRAWS_BY_TYPE = 1024
 _FEWEST_DRAWS = 16  # for a correlation
 
 
 def findings(subject: Subject) -> Iterator[Finding]:
-    """One finding for each main quantity, those that move first, and then more on the first."""
+    """The main quantities, those that move first, with a little more on the first of them."""
     if not (terms := subject.headline):
         return
     held = effects.treated(subject, terms[0])
@@ -40,17 +40,15 @@ def findings(subject: Subject) -> Iterator[Finding]:
             still.append(finding or level(subject, term, held))
     first = moved[0][0] if moved else terms[0]
     found = [finding for _, finding in moved] + still
-    lines = _other_axes(subject, first, held) if moved else []
-    lines = [finding for finding in lines if finding not in found]
-    yield found[0]
-    yield from _by_borrower(subject, held)
-    yield from found[1:2]
-    yield from driver(subject, first, held)
-    yield from (*lines[:1], *found[2:])
-    if moved:
-        yield from (*effects.further(subject, first, held), *lines[1:])
-        if len(subject.varying) > 1 and not subject.has_draws:
-            yield level(subject, first, held)
+    more = chain(
+        _by_borrower(subject, held),
+        effects.further(subject, first, held) if moved else (),
+        driver(subject, first, held),
+        _other_axis(subject, first, held, found) if moved else (),
+    )
+    chosen = [*found[:2], *islice(more, _MOST - 2), *found[2:]][:_MOST]
+    steps = [finding.action or finding for finding in chosen]
+    yield from sorted(chosen, key=lambda finding: steps.index(finding.action or finding))
 
 
 def leading(subject: Subject) -> tuple[Term, str | None, dict[str, int]]:
@@ -75,11 +73,18 @@ def main(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | Non
     return next(filter(None, chain(steps, lines)), effect)
 
 
-def _other_axes(subject: Subject, term: Term, held: Mapping[str, int]) -> list[Finding]:
-    """What the first few axes do to a quantity, but for those that its baseline is about."""
+def _other_axis(
+    subject: Subject, term: Term, held: Mapping[str, int], told: list[Finding]
+) -> Iterator[Finding]:
+    """What the further axis that moves a quantity most does to it."""
+
+    def reach(dim: str) -> float:
+        medians = quantiles(subject.values(term, {**held, **subject.spanning([dim])}))[1]
+        return np.ptp(finite) if (finite := medians[np.isfinite(medians)]).size else 0
+
     dims = [dim for dim in subject.varying if dim not in effects.axes(subject, term)]
-    lines = (along(subject, term, dim, held) for dim in dims)
-    return list(islice(filter(None, lines), _MOST_AXES))
+    lines = (along(subject, term, dim, held) for dim in sorted(dims, key=reach, reverse=True))
+    return islice((line for line in lines if line and line not in told), 1)
 
 
 def level(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding:
@@ -113,12 +118,10 @@ def _overall(subject: Subject, term: Term) -> Finding | None:
 def driver(subject: Subject, term: Term, held: Mapping[str, int]) -> Iterator[Finding]:
     """The drawn parameters with which a quantity moves most closely."""
     if found := _correlations(subject, term, held):
-        (name, correlation), *rest = found.items()
+        name, correlation = next(iter(found.items()))
         closely = "most closely " * (len(subject.columns("sample")) > 1)
         text = f"across the draws, {term.does('moves')} {closely}with {subject.named(name).the}"
-        text += f"; the rank correlation is {correlation:+.2f}"
-        for name, correlation in rest[:1]:
-            text += f", against {correlation:+.2f} for {subject.named(name).the}"
+        text += f" (rank correlation {correlation:+.2f})"
         yield Finding(text, tuple(subject.holding(held)))
 
 

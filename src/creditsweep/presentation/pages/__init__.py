@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from creditsweep.base.atomic import write_text
+from creditsweep.base.atomic import replacing
 from creditsweep.base.errors import ConfigError
 from creditsweep.presentation.findings import findings
 from creditsweep.presentation.pages import facts
@@ -26,21 +26,29 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 _FILES = Path(__file__).parent / "files"
-_FIGURE_BYTES = 4_500_000  # with the data and Plotly, and in base64, this leaves a page under 25 MB
+_JSON = json.JSONEncoder(separators=(",", ":"))
+_FIGURE_BYTES = 3_300_000  # with the data and Plotly, and in base64, this leaves a page under 25 MB
 
 
 @dataclass(frozen=True)
 class Page:
     """A result's page. It displays in Jupyter, and `html` is its text."""
 
-    html: str
+    parts: tuple[bytes, ...]  # as one text, a large page would take several times the memory
+
+    @property
+    def html(self) -> str:
+        """The page's text."""
+        return b"".join(self.parts).decode()
 
     def save(self, path: str | Path) -> None:
         """Write the page to a file, which needs no other."""
-        write_text(Path(path), self.html)
+        with replacing(Path(path)) as temporary, temporary.open("wb") as file:
+            file.writelines(self.parts)
 
     def __repr__(self) -> str:
-        return f"<page of {len(self.html) / 1e6:.1f} MB: display it in Jupyter, or .save(path)>"
+        size = sum(map(len, self.parts))
+        return f"<page of {size / 1e6:.1f} MB: display it in Jupyter, or .save(path)>"
 
     def _repr_html_(self) -> str:
         style = "width: 100%; height: 820px; border: 0"
@@ -61,7 +69,7 @@ def explore(result: xr.Dataset) -> Page:
         for name, (figure, caption) in result_figures(result, None, {}):
             figure.savefig(png := io.BytesIO(), format="png", dpi=150)
             figures[name] = (png.getvalue(), caption)
-    return Page(page(result, Path(result.encoding.get("source", "")).stem, figures))
+    return page(result, Path(result.encoding.get("source", "")).stem, figures)
 
 
 def page(
@@ -69,7 +77,7 @@ def page(
     name: str,
     figures: Mapping[str, tuple[bytes, str]],
     found: Sequence[str] = (),
-) -> str:
+) -> Page:
     """The page of one entry.
 
     `figures` has each one's PNG and caption, the best first. `found` has the findings, if the
@@ -92,7 +100,7 @@ def page(
         solved=[facts.solved(name, part) for name, part in facts.parts(subject).items()],
         entry=facts.entry(subject),
         # Without "<", no text of a user's can end the script that holds this.
-        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        data=(part.replace("<", "\\u003c") for part in _JSON.iterencode(data)),
         plotly=_plotly() if data["start"] else "",
     )
 
@@ -101,7 +109,7 @@ def index(
     cards: Sequence[Mapping[str, Any]],
     scorecard: Mapping[str, Any] | None,
     papers: Mapping[str, Sequence[tuple[str, str]]],
-) -> str:
+) -> Page:
     """The page that opens a run.
 
     A card has an entry's `name`, `question`, `findings`, `warning`, `page` and `figure`. The
@@ -110,8 +118,9 @@ def index(
     return _render("index.html", cards=cards, scorecard=scorecard, papers=papers)
 
 
-def _render(template: str, **context: Any) -> str:
-    return _environment().get_template(template).render(context)
+def _render(template: str, **context: Any) -> Page:
+    parts = _environment().get_template(template).generate(context)
+    return Page(tuple(part.encode(errors="replace") for part in parts))
 
 
 @cache

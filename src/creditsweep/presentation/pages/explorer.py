@@ -22,7 +22,8 @@ from creditsweep.presentation.statuses import meanings
 from creditsweep.presentation.subject import CHECKS, Subject
 from creditsweep.presentation.terms import Term
 
-_BYTES = 9_000_000
+_BYTES = 11_000_000
+_STATUS = 0.25  # the room that a status takes, beside a number
 _LONGEST = 4096  # values of a dimension, or draws
 _LONGEST_OF_MAP = 400  # where there are two such dimensions
 _FEWEST_DRAWS = 256  # which are kept, if there are so many, before any axis is
@@ -42,7 +43,7 @@ class _Group:
     @property
     def size(self) -> int:
         columns = sum(n * (1 + len(self.subject.columns(dim))) for dim, n in self.sizes.items())
-        return math.prod(self.sizes.values()) * (len(self.names) + 1) + columns
+        return math.ceil(math.prod(self.sizes.values()) * (len(self.names) + _STATUS)) + columns
 
     @property
     def weight(self) -> int:
@@ -86,7 +87,7 @@ def _counts(group: _Group, room: float) -> dict[str, int]:
         sizes[dim] = min(size, longest, int(room / 8 / (1 + len(group.subject.columns(dim)))) + 2)
     if group.size <= room:
         return sizes
-    room = 0.8 * room / (len(group.names) + 0.25)  # the rest is for the coordinates
+    room = 0.8 * room / (len(group.names) + _STATUS)  # the rest is for the coordinates
     kept = {dim: size for dim, size in sizes.items() if result[dim].dtype.kind not in "biuf"}
     kept |= {"sample": min(sizes["sample"], _FEWEST_DRAWS)} if "sample" in sizes else {}
     if math.prod(kept.values()) * 3 ** (len(sizes) - len(kept)) > room:
@@ -139,6 +140,7 @@ def _column(
         "label": f"{prefix}: {term.words}" if prefix else wording.capitalised(term.words),
         "unit": wording.units(array),
         "scale": wording.scale(array),
+        "effect": "effect" in array.attrs,
         "dims": [dim for dim in index if dim in array.dims],
     }
     if values.dtype.kind not in "biuf":
@@ -151,7 +153,7 @@ def _column(
 
 def _dimension(subject: Subject, dim: str, chosen: Array) -> dict[str, Any]:
     """A dimension's column, with where it is held and how to draw it."""
-    column, values = _column(subject, dim, {dim: chosen}), subject.result[dim].values[chosen]
+    column, values = _column(subject, dim, {dim: chosen}), subject.settings(dim, chosen)
     is_scale = "data" in column and not column["switch"] and dim != "case"
     is_scale = is_scale and bool(np.isfinite(values).all())
     # An axis is logarithmic if its middle value is nearer the geometric mean of its ends.
@@ -169,7 +171,5 @@ def _start(groups: list[_Group]) -> dict[str, Any] | None:
     term, across, held = sweeps.leading(subject)
     if not any(term.name in group.names for group in drawn):
         term = subject.quantity(drawn[0].names[0])
-    at = {
-        dim: subject.result[dim].values[[i]].tolist()[0] for dim, i in {**held, **term.at}.items()
-    }
-    return {"variable": term.name, "x": across, "at": {dim: str(x) for dim, x in at.items()}}
+    at = {dim: str(subject.setting(dim, {dim: i})) for dim, i in {**held, **term.at}.items()}
+    return {"variable": term.name, "x": across, "at": at}

@@ -91,7 +91,7 @@ function build() {
   $("choices").replaceChildren(
     menu("variable", "Quantity", drawn.flatMap((each) => each.variables), chosen.variable),
     menu("x", "Against", xs, x.name),
-    ...(bys.length ? [menu("by", "And", [{ name: "", label: "nothing else" }, ...bys], by?.name)] : []),
+    ...(bys.length ? [menu("by", "Second axis", [{ name: "", label: "None" }, ...bys], by?.name)] : []),
     ...(hasForms ? [menu("form", "As", forms, form)] : []),
   );
   $(focused)?.focus();

@@ -12,9 +12,10 @@ const shortened = (text) => (text.length > 32 ? `${text.slice(0, 17)}…${text.s
 const isScatter = (view) => !view.group.dims.includes(view.x) || view.x.name === "sample";
 const hasBands = (view) => Boolean(view.draws) && !isScatter(view);
 
-function title(column) {
-  const text = column.label + (column.unit ? ` (${column.unit})` : "");
-  return { text: text.match(/\S.{0,42}(?=\s|$)|\S{1,43}/g).map(escaped).join("<br>"), standoff: 12, font: { size: 13 } };
+function title(column, width = 43) {
+  const text = column.label + (column.unit ? `\u00a0(${column.unit})` : "");
+  const lines = text.match(new RegExp(`[^ ].{0,${width}}(?= |$)|[^ ]{1,${width}}`, "g")) ?? [];
+  return { text: lines.map(escaped).join("<br>"), standoff: 12, font: { size: 13 } };
 }
 
 function quantile(sorted, share) {
@@ -96,7 +97,7 @@ function figure(view, rows) {
   const shown = (row, key = "value") => row.map((each) => each[key] * variable.scale);
   const across = (row) => row.map((each) => place(view, x, each));
   const layout = {
-    xaxis: { ...axis(x), zeroline: false },
+    xaxis: { ...axis(x), title: title(x, 80), zeroline: false },
     margin: { l: 10, r: 10, t: 24, b: 10 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: "#1c2530" },
     hovermode: view.isMap || isScatter(view) ? "closest" : "x",
@@ -136,6 +137,7 @@ function figure(view, rows) {
   });
   const { low, high, isFlat } = extent(rows.flatMap((row) => [...shown(row), ...shown(row, "low"), ...shown(row, "high")]));
   layout.yaxis = { ...axis(variable), ...(isFlat && x.type !== "labels" && { range: [low, high] }) };
+  if (variable.effect) layout.yaxis.rangemode = "tozero";
   // Points without a value are crosses along the bottom.
   const missing = rows.flat().filter((each) => Number.isNaN(each.value));
   layout.yaxis2 = { overlaying: "y", range: [0, 1], visible: false, fixedrange: true };
