@@ -1,5 +1,6 @@
 """Each number below follows by hand from the formulas in data/closed_form.py."""
 
+import json
 import re
 
 import numpy as np
@@ -28,20 +29,43 @@ def policy(**entry):
 
 
 def test_a_grid_gives_the_change_the_held_axes_and_the_failures():
-    lending, default, failures, shock, welfare, deposits, *_ = said(grid=GRID)
-    assert lending == (
+    assert said(grid=GRID) == [
         "Raising the capital requirement from 6% to 16% lowers lending from 94 to 84 billion USD; "
         "it falls at both solved settings of the other axis. "
-        "Held fixed: the share of assets lost at 0%."
+        "Held fixed: the share of assets lost at 0%.",
+        "The same change lowers the probability of default from 1.4% to 0.4%.",
+        "The same change lowers welfare from -1.0016 to -1.0036; "
+        "on the way it peaks at -1 (at 10%).",
+        "Raising the share of assets lost from 0% to 20% (the range with a value) lowers lending "
+        "from 92 to 73.6 billion USD. Held fixed: the capital requirement at 8%.",
+        "Total deposits are 5 at all 10 solved points.",
+        "5 of 15 points (33.3%) have no result, all with the share of assets lost at 60%. "
+        "The reason is collapse (Over half of the assets are lost).",
+    ]
+
+
+def test_many_axes_are_held_in_few_words_and_a_contrary_sign_is_never_left_out():
+    grid = {"capital": [0.08, 0.1], "demand": [-1, 1], "shock": [0, 0.1], "insured": [0, 1]}
+    found = said(grid=grid)
+    assert len(found) == 5
+    assert found[0].endswith(
+        "it falls at 4 of 8 settings of the other axes and rises at 4. "
+        "Held fixed: 3 other axes at the preset's values."
     )
-    assert "lowers the probability of default from 1.4% to 0.4%" in default
-    assert failures == (
-        "5 of 15 points (33.3%) have no result, only with the share of assets lost at 60%. "
-        "The reason is collapse (Over half of the assets are lost)."
+    result = creditsweep.sweep(MODEL, grid=grid)
+    result.attrs["headline"] = json.dumps([{"output": n, "at": {}} for n in ("default", "lending")])
+    assert "and rises at 4" in findings(result)[1]
+    assert findings(result.sel(shock=0.1, insured=1))[0].endswith(
+        "Held fixed: the elasticity of demand at 1, the share of assets lost at 10% and "
+        '"deposits are insured" set to yes.'
     )
-    assert "lowers lending from 92 to 73.6 billion USD; higher settings give no value" in shock
-    assert "from -1.0016 to -1.0036; on the way it peaks at -1 (at 10%)" in welfare
-    assert deposits == "Total deposits are 5 at all 10 solved points."
+
+
+def test_failures_come_first_where_they_are_most_points():
+    found = said(grid={"capital": [0.08, 0.1], "shock": [0.9, 0, 0.6]})
+    assert found[0].startswith(
+        "4 of 6 points (66.7%) have no result, all with the share of assets lost from 60% to 90%."
+    )
 
 
 def test_rounding_is_no_change():
@@ -55,11 +79,11 @@ def test_an_effect_has_its_band_and_its_sign():
     result = creditsweep.sweep(MODEL, **entry)
     low, median, high = np.percentile(4 * result.demand, [5, 50, 95])
     share = np.median(4 * result.demand / (1 - 0.08 * result.demand))
-    band = f"by a median {median:.3g} billion USD (5% to 95%: {low:.3g} to {high:.3g})"
-    lending, default, driver, *_ = findings(result)
+    band = f"by {median:.1f} billion USD (5% to 95%: {low:.1f} to {high:.1f})"
+    lending, default, *_, driver = findings(result)
     assert lending == f"{STEP}lowers lending {band}, or {share:.3g}%; it falls in all 128 draws."
     assert default.startswith(f"{STEP}lowers the probability of default by 0.4 percentage points;")
-    assert "with the elasticity of demand; the rank correlation is -1.00" in driver
+    assert "with the elasticity of demand (rank correlation -1.00)" in driver
     del entry["baseline"]
     assert said(**entry)[0] == f"{STEP}lowers lending {band}; it falls in all 128 draws."
 
@@ -67,7 +91,7 @@ def test_an_effect_has_its_band_and_its_sign():
 def test_a_band_across_zero_is_signed_and_both_signs_are_counted():
     sample = {"n": 64, "ranges": {"demand": [-1, 3]}}
     first = said(baseline={"capital": 0.08}, fixed={"capital": 0.12}, sample=sample)[0]
-    assert re.search(r"changes lending by a median -[\d.]+ .*95%: -[\d.]+ to \+[\d.]+\)", first)
+    assert re.search(r"changes lending by -[\d.]+ .*95%: -[\d.]+ to \+[\d.]+\)", first)
     assert first.endswith("it falls in 48 of 64 draws and rises in 16.")
 
 
@@ -81,6 +105,12 @@ def test_a_relative_effect_is_in_percent_and_a_negative_level_does_not_turn_its_
         f"{step}lowers lending by 11.1%.",
         f"{step}raises the size of welfare by 1%.",
     ]
+
+
+def test_a_difference_without_units_is_told_as_a_share_of_the_baseline():
+    result = creditsweep.sweep(MODEL, baseline={"capital": 0.08}, fixed={"capital": 0.12})
+    result.lending_effect.attrs["units"] = "1"
+    assert findings(result)[0] == f"{STEP}lowers lending by {400 / 92:.3g}%."
 
 
 def test_switches_cases_and_tied_parameters_are_named():
@@ -127,15 +157,35 @@ def test_a_policy_a_frontier_and_a_threshold():
     search = {"maximise": "lending", "instruments": {"capital": [0.05, 0.2]}}
     assert policy(**search) == [
         "To maximise lending, set the capital requirement to 5% (the bottom of the searched "
-        "range); lending is then 95 billion USD."
+        "range), which gives 95 billion USD."
     ]
     frontier = policy(**search, constraints=[{"output": "default", "at_most": [0.01, 0.005]}])
     assert "0.5% to 1% raises the highest attainable lending from 85 to 90 billion" in frontier[0]
-    assert "default at most 0.5%, set the capital requirement to 15%;" in frontier[1]
+    assert "default is at most 0.5%, set the capital requirement to 15%," in frontier[1]
     condition = {"output": "lending", "at_most": 69}
     assert policy(minimise="shock", instruments={"shock": [0, 0.4]}, constraints=condition) == [
-        "The smallest share of assets lost with lending at most 69 billion USD is 25%."
+        "The smallest share of assets lost at which lending is at most 69 billion USD is 25%."
     ]
+    condition["at_most"] = [69, 82.8]
+    (both,) = policy(minimise="shock", instruments={"shock": [0, 0.4]}, constraints=condition)
+    assert both.endswith("is 25%; for 82.8 billion USD it is 10%.")
+
+
+def test_a_dynare_variable_goes_by_its_long_name(tmp_path):
+    (model := tmp_path / "ar.mod").write_text(
+        "var y (long_name='output'); varexo e; parameters rho; rho = 0.6;"
+        "model; y = rho * y(-1) + e; end; shocks; var e; stderr 1; end; stoch_simul(order=1);"
+    )
+    result = creditsweep.sweep(model, grid={"rho": [0.6, 0.8]}, outputs=["std"])
+    assert findings(result) == [
+        "Raising rho from 0.6 to 0.8 raises the standard deviation of output from 1.25 to 1.67."
+    ]
+    assert '["y","output [y]"]' in page(result, "ar", {}).html
+    goal = {"output": "autocorrelation", "at": {"variable": "y"}}
+    best = creditsweep.optimal_policy(
+        model, maximise=goal, instruments={"rho": [0, 0.5]}, outputs=["std"], scan=3, tolerance=0.1
+    )
+    assert findings(best)[0].startswith("To maximise the first autocorrelation of output, set rho")
 
 
 @pytest.fixture(scope="module")

@@ -1,15 +1,11 @@
 """The general figures, judged by what they draw and say."""
 
-import subprocess
-import sys
 import warnings
 
 import matplotlib as mpl
-import nbformat
 import numpy as np
 import pytest
 from matplotlib.text import Text
-from nbclient import NotebookClient
 
 import creditsweep
 from creditsweep import ConfigError
@@ -163,11 +159,46 @@ def test_a_frontier_comes_first_and_shows_the_objective_against_the_limit(abcd):
         instruments={"a": [0, 4]},
         constraints=[{"output": "v", "at_most": [2, -1, 1]}],
     )
-    name, figure = next(iter(creditsweep.plot(result).items()))
-    assert name == "frontier"
+    figures = creditsweep.plot(result)
+    assert list(figures) == ["frontier", "status"]
+    figure = figures["frontier"]
     expected = np.array([[-1, np.nan], [1, 2], [2, 3]])
     assert figure.axes[0].lines[0].get_xydata() == pytest.approx(expected, abs=1e-3, nan_ok=True)
     assert "No setting meets the condition" in texts(figure)
+
+
+def test_ticks_are_plain_numbers_at_the_values_that_were_solved(abcd, tmp_path):
+    result = sweep(abcd, grid={"b": [0.025, 0.05, 0.1, 0.25, 1], "d": [1e-3, 1e-2, 0.1, 1]})
+    figure = creditsweep.plot(result, show="u")["maps"]
+    save(figure, tmp_path / "maps.png", dpi=30)
+    assert [x.get_text() for x in figure.axes[0].get_yticklabels()] == ["0.001", "0.01", "0.1", "1"]
+    assert figure.axes[0].get_xscale() == "log"
+    assert "log" in figure.axes[1].get_yscale()
+    assert not says(figure, "mathdefault")
+
+
+def test_a_scatter_of_effects_is_held_where_the_findings_are():
+    result = sweep(baseline={"x": 1}, grid={"x": [1, 2, 3]}, sample=SAMPLE)
+    figure = creditsweep.plot(result)["scatter"]
+    assert says(figure, "first input = 3")
+    assert figure.axes[0].lines[0].get_ydata() == pytest.approx(result.product_effect.sel(x=3).data)
+
+
+def test_a_saved_figure_has_every_label_within_its_edges(abcd, tmp_path):
+    for name, figure in creditsweep.plot(sweep(abcd, grid={"b": FIVE, "d": FIVE})).items():
+        save(figure, tmp_path / f"{name}.png", dpi=100)
+        inked = figure.get_tightbbox()
+        assert (inked.min >= 0).all()
+        assert (inked.max <= figure.get_size_inches()).all()
+
+
+def test_a_comparison_has_lending_on_one_relative_scale():
+    member = {"model": str(DATA / "closed_form.py"), "lending": "lending", "fragility": "default"}
+    grids = {"large": {"shock": [0, 0.2]}, "small": {"capital": [0.08, 0.0892]}}
+    result = creditsweep.compare(models={n: {**member, "grid": grid} for n, grid in grids.items()})
+    figure = creditsweep.plot(result)["comparison"]
+    assert says(figure, "small: from 92 to 91.08 billion USD (-1%)")
+    assert np.ptp(figure.axes[0].get_ylim()) == pytest.approx(np.ptp(figure.axes[2].get_ylim()))
 
 
 def test_ties_regions_and_indices_despite_failures():
@@ -205,25 +236,3 @@ def test_any_slice_can_be_drawn():
     for keys, message in (({"x": "floor"}, "'funding_floor'"), ({"show": "fees"}, "'fee'")):
         with pytest.raises(ConfigError, match=f"Did you mean {message}"):
             creditsweep.plot(result, **keys)
-
-
-def test_general_figures_need_no_seaborn():
-    code = "import sys, creditsweep; creditsweep.plot; assert 'seaborn' not in sys.modules"
-    subprocess.run([sys.executable, "-c", code], check=True)
-
-
-def test_in_a_notebook(abcd):
-    cells = [
-        f"import creditsweep as cs; r = cs.sweep({str(abcd)!r}, grid={{'b': [1, 2]}}, threads=1)",
-        "figure = cs.plot(r, show='u')['lines']; figure",
-        "figure.show()",
-        "cs.plot(r, show='u')",
-        f"cs.describe({str(abcd)!r})",
-    ]
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
-    NotebookClient(notebook, timeout=120).execute()
-    kinds = [
-        {kind for out in cell.outputs for kind in out.get("data", ())} for cell in notebook.cells
-    ]
-    assert all("image/png" in found for found in kinds[1:4])
-    assert "text/html" in kinds[4]

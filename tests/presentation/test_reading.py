@@ -3,8 +3,12 @@ import math
 import numpy as np
 import pytest
 import xarray as xr
+from xarray.backends.netCDF4_ import NetCDF4ArrayWrapper
 
+import creditsweep
+from creditsweep.modelling.wording import LONG_AXIS
 from creditsweep.presentation import reading
+from creditsweep.storage.stored import open_result
 
 
 @pytest.mark.parametrize("box", [1, 40, 10**6])
@@ -30,3 +34,30 @@ def test_a_thinned_axis_is_in_order_and_keeps_its_ends_and_the_presets_value():
     assert len(set(kept)) == 10
     assert kept == sorted(kept)
     assert {0, 137, 999} <= set(kept)
+
+
+@pytest.mark.parametrize("shape", [(3_000_000,), (2, 1_500_000)], ids=len)
+def test_a_long_axis_is_never_read_whole(shape, tmp_path, monkeypatch):
+    dims = [f"axis{i}" for i in range(len(shape))]
+    axes = {
+        dim: (dim, np.linspace(0, 1, size), {"symbol": dim, "calibration": 0.25})
+        for dim, size in zip(dims, shape, strict=True)
+    }
+    x = np.broadcast_to(axes[dims[-1]][1], shape)
+    flags = {"flag_meanings": "ok late"}
+    data = {"y": (dims, np.where(x > 0.9, np.nan, x)), "status": (dims, np.int8(x > 0.9), flags)}
+    xr.Dataset(data, axes).to_netcdf(tmp_path / "long.nc")
+
+    sizes, reader = [], NetCDF4ArrayWrapper.__getitem__
+
+    def watched(array, key):
+        values = reader(array, key)
+        sizes.append(values.size * (values.dtype == float))
+        return values
+
+    monkeypatch.setattr(NetCDF4ArrayWrapper, "__getitem__", watched)
+    with open_result(tmp_path / "long.nc") as result:
+        text = creditsweep.explore(result).html
+    assert 0 < max(sizes) <= LONG_AXIS
+    assert f"have no result, all with {dims[-1]} from 0.9" in text
+    assert f"4,096 of the {shape[-1]:,} values" in text

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 from creditsweep.modelling import wording
@@ -136,8 +136,9 @@ def settle(figure: Figure) -> None:
             low, high = getattr(ax, f"get_{name}lim")()
             if getattr(ax, f"get_autoscale{name}_on")() and is_noise(low, high):
                 ax.set(**{f"{name}lim": around(low / 2 + high / 2)})
-            if axis.get_scale() in ("log", "symlog") and axis.isDefault_majfmt:
-                if axis.get_scale() == "log" and max(low / high, high / low) < 200:
+            if isinstance(axis.get_major_formatter(), LogFormatter):
+                is_log = isinstance(axis.get_major_locator(), LogLocator)
+                if is_log and max(low / high, high / low) < 200:
                     axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 axis.set_major_formatter(FuncFormatter(in_digits))
                 axis.set_minor_formatter(NullFormatter())

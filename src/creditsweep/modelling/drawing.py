@@ -144,11 +144,11 @@ def heat_map(
 
 
 def is_geometric(x: Array) -> bool:
-    """Whether some sorted values are about evenly spaced on a log scale, over a wide range."""
+    """Whether some sorted values, over a wide range, are far more even on a log scale."""
     if len(x) < 3 or x[0] <= 0 or x[-1] <= 8 * x[0]:
         return False
-    steps = np.diff(np.log(x))
-    return bool(np.ptp(steps) < 0.4 * steps.mean())
+    steps, log_steps = np.diff(x), np.diff(np.log(x))
+    return bool(2 * log_steps.max() * steps.min() < steps.max() * log_steps.min())
 
 
 def _edges(ax: Axes, which: str, axis: xr.DataArray) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from creditsweep.base.errors import ConfigError
 from creditsweep.modelling import wording
 from creditsweep.modelling.model import Array
 from creditsweep.presentation.reading import positions, read, thinned
-from creditsweep.presentation.terms import Term
+from creditsweep.presentation.terms import MEANINGS, Term
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -134,7 +135,7 @@ class Subject:
             labels[dim] = known[index[dim]]
         own = self.declared(output).get("dims", self._sliced if at is None else at)
         cut = {dim: array[dim].item() for dim in (*own, "statistic") if dim in self._sliced}
-        return Term(output, array.attrs, cut | labels, index)
+        return self._explained(Term(output, array.attrs, cut | labels, index))
 
     def named(self, name: str, at: Mapping[str, Any] | None = None) -> Term:
         """The words and units of a parameter, or of an output with `at`, stored or not."""
@@ -149,7 +150,18 @@ class Subject:
         if at is None and (borrower := next(types, None)):
             words = wording.name(term).removesuffix(f", {borrower}")
             return Term(name, term.called(words).attrs, {"borrower": borrower})
-        return Term(name, attrs, at or {})
+        return self._explained(Term(name, attrs, at or {}))
+
+    def meanings(self, dim: str) -> dict[Any, str]:
+        """What the labels on one of the model's dimensions stand for, if the model says."""
+        for name in (f"{dim}_long_name", *["description"] * (dim == "variable")):
+            if name in self.result.coords and dim in self.result.coords:
+                labels, words = (np.atleast_1d(self.result[each]).tolist() for each in (dim, name))
+                if self.result[name].dims == self.result[dim].dims and len(set(words)) == len(
+                    words
+                ):
+                    return dict(zip(labels, words, strict=True))
+        return {}
 
     def declared(self, output: str) -> dict[str, Any]:
         """What the model says of an output, if the file records that."""
@@ -184,6 +196,11 @@ class Subject:
         usual = usual if len(usual) > _MOST_NAMED else []
         words = [self.named(name).set_to(x) for name, x in settings.items() if name not in usual]
         return words + [f"{len(usual)} other axes at the preset's values"] * bool(usual)
+
+    def _explained(self, term: Term) -> Term:
+        known = {dim: self.meanings(dim).get(label) for dim, label in term.labels.items()}
+        found = {dim: words for dim, words in known.items() if words}
+        return replace(term, attrs={**term.attrs, MEANINGS: found}) if found else term
 
     def _as_asked(self, output: str) -> str:
         """A relative effect in the place of a difference, since it is stored only on request."""

@@ -10,7 +10,9 @@ from typing import Any
 from creditsweep.modelling import wording
 from creditsweep.sweeps.quantities import long_name
 
+MEANINGS = "label_meanings"  # the attribute of a term that puts its labels in words
 _DIGITS = 3
+_SHORT_NAME = 5  # words, after which "of" still reads as meant
 _SETTING_DIGITS = 6
 _GLOSS = re.compile(r" \([^)]* (is|are|means) [^)]*\)")  # such as "(higher is safer)"
 _IRREGULAR = {"is": "are", "has": "have", "does": "do"}
@@ -34,13 +36,21 @@ class Term:
         ending = long_name("", {"at": labels})
         return Term(self.name, self.called(wording.name(self).removesuffix(ending)).attrs, labels)
 
+    @property
+    def parts(self) -> tuple[str, dict[str, Any]]:
+        """Its name, with the variable that it is of, and its other labels, all in words."""
+        meanings = self.attrs.get(MEANINGS, {})
+        labels = {dim: meanings.get(dim, label) for dim, label in self.labels.items()}
+        text = " ".join(wording.name(self).split())
+        head, comma, tail = text.partition(",")
+        if "variable" in labels and len(head.split()) <= _SHORT_NAME:
+            text = f"{head} of {labels.pop('variable')}{comma}{tail}"
+        return text, labels
+
     @cached_property
     def words(self) -> str:
         """Such as "total loans (market regime)"."""
-        labels = dict(self.labels)
-        text = " ".join(wording.name(self).split())
-        if "variable" in labels:
-            text += f" of {labels.pop('variable')}"
+        text, labels = self.parts
         notes = ", ".join(_label(dim, label) for dim, label in labels.items())
         if not notes:
             return text
@@ -144,4 +154,4 @@ def _label(dim: str, label: Any) -> str:
         return f"{noun} {label:g}"
     if dim == "statistic":
         return "median" if label == "50%" else label.replace("_", " ")
-    return label if " " in label else f"{label.replace('_', ' ')} {noun}"
+    return label if " " in label or dim == "variable" else f"{label.replace('_', ' ')} {noun}"

@@ -14,7 +14,10 @@ from creditsweep.presentation.terms import Term
 
 _COLOURS = {"lending": PALETTE[0], "fragility": PALETTE[3]}
 _MOST_ALONG_AXIS = 1000
-_SCALES = "The lending panels span the same relative change, so a flat line is a small effect."
+_SCALES = (
+    "Lending is on one relative scale, so a flat line is a small effect. "
+    "Fragility and any growth rate have their own scales."
+)
 
 
 def side_by_side(view: View) -> Drawn | None:
@@ -48,7 +51,7 @@ def side_by_side(view: View) -> Drawn | None:
             ax.set_title(
                 plain(f"{name}: {_ends(term, values)}", 50), loc="left", weight="bold", size="small"
             )
-            if measure == "lending":
+            if measure == "lending" and "growth" not in wording.name(term):
                 lending.append((ax, term, values[np.isfinite(values)]))
     _same_relative_span(lending)
     note = f"{view.result.attrs.get('comment', '')} {_SCALES * (len(lending) > 1)}"

@@ -65,6 +65,8 @@ def result_figures(
     mapped = (view.x and view.y) or len(view.numeric) > _MOST_AXES_AS_LINES
     if view.kind == "sweep" and mapped and not view.has_draws:
         drawings = {"maps": maps.maps, **drawings}
+    if lines.is_frontier_alone(view):
+        drawings = {name: draw for name, draw in drawings.items() if name not in ("lines", "maps")}
     for name, draw in drawings.items():
         if drawn := draw(view):
             yield name, _finished(*drawn)

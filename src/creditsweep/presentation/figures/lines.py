@@ -48,6 +48,13 @@ def frontier(view: View) -> Drawn | None:
     return _figure(view, terms, ["limit"], series, False, caption)
 
 
+def is_frontier_alone(view: View) -> bool:
+    """Whether the frontier shows every point, so that lines and maps would repeat it."""
+    others = [view.result.sizes[dim] for dim in view.varying if dim != "limit"]
+    is_few = len(others) < 2 and sum(others) <= _MOST_FRONTIERS
+    return bool(view.request.get("frontier")) and "limit" in view.numeric and is_few
+
+
 def tick(ax: Axes, which: str, axis: xr.DataArray) -> None:
     """A few ticks, which are the values if those are few, on a log scale if that suits them."""
     if axis.dtype.kind not in "biuf" or not axis.size:

@@ -101,7 +101,9 @@ class View(Subject):
 
     def described(self, term: Term, values: Any = 0.0, dims: Sequence[str] = ()) -> xr.DataArray:
         """Values with a quantity's words and units."""
-        words = quantities.long_name(wording.name(term), {"at": self._shown_labels(term)})
+        name, labels = term.parts
+        labels.pop("statistic", None)
+        words = quantities.long_name(name, {"at": labels})
         return xr.DataArray(values, dims=dims, attrs={**term.attrs, "long_name": words})
 
     def words(self, terms: Sequence[Term]) -> str:
@@ -200,9 +202,6 @@ class View(Subject):
             return self.name_at(name, index[name])
         point = self.coordinate(name, index)
         return f"{wording.name(point).removeprefix(wording.SWITCH)} = {wording.value(point)}"
-
-    def _shown_labels(self, term: Term) -> dict[str, Any]:
-        return {dim: label for dim, label in term.labels.items() if dim != "statistic"}
 
     def _is_text(self, dim: str) -> bool:
         return self.result[dim].dtype.kind not in "biuf"

@@ -27,7 +27,6 @@ _KINDS = {
     "comparison": comparisons.findings,
 }
 _SHORT = 50  # characters of a step that is named again, so that each finding stands alone
-_MANY_FAILURES = 0.1  # the share of points past which the failures come third, not last
 
 
 def findings(result: xr.Dataset) -> list[str]:
@@ -44,7 +43,7 @@ def findings(result: xr.Dataset) -> list[str]:
         found = list(_KINDS.get(subject.kind, sweeps.findings)(subject))
         found = found or list(sweeps.findings(subject))
     if failed:
-        place = 2 if failed > _MANY_FAILURES * total else len(found)
+        place = 0 if 2 * failed > total else len(found)
         found.insert(place, failures(subject, counts))
     return _written(list(dict.fromkeys(found))) or ["This result has no numbers to describe."]
 

@@ -43,6 +43,10 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
     action = listed(
         moving(subject.named(n), subject.setting(n, first), subject.setting(n, last)) for n in names
     )
+    if is_ordered and not known[[0, -1]].all():
+        action += (
+            f" (the range {'in which most draws have' if subject.has_draws else 'with'} a value)"
+        )
     floor, support = noise(values), []
     if subject.has_draws:
         with np.errstate(invalid="ignore"):
@@ -54,8 +58,6 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
         clauses = [f"{action} {_from_to(term, values[0, 0], values[-1, 0], floor)}"]
         clauses += _turns(term, axis, settings, values[:, 0], floor)
         support += _flat_ends(term, axis, settings, values[:, 0], floor)
-    if is_ordered and (cut := [w for w, i in (("lower", 0), ("higher", -1)) if not known[i]]):
-        clauses.append(f"{listed(cut)} settings {'mostly ' * subject.has_draws}give no value")
     if not subject.has_draws and (others := [other for other in subject.varying if other != dim]):
         index = subject.spanning(others)
         before, after = (subject.values(term, {**end, **index}) for end in (first, last))
@@ -186,7 +188,8 @@ def _flat_ends(
     for word, step in (("up to", 1), ("from", -1)):
         flat = np.isclose(curve[::step], curve[::step][0], rtol=0, atol=floor).argmin()
         if flat > 1:
-            yield f"{term.it('is')} flat {word} a setting of {axis.setting(settings[::step][flat - 1])}"
+            edge = axis.setting(settings[::step][flat - 1])
+            yield f"{term.it('is')} flat {word} a setting of {edge}"
 
 
 def _extremes(subject: Subject, term: Term, axis: Term, labels: Array, values: Array) -> str:

@@ -23,7 +23,7 @@ from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
 from creditsweep.presentation.terms import Term, share
 
-_PERCENT = {"display_units": "percent"}
+_RELATIVE = {"effect": "relative", "display_units": "percent"}
 
 
 def axes(subject: Subject, term: Term) -> list[str]:
@@ -70,7 +70,7 @@ def effect(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | N
     is_index = not wording.units(output) and _is_positive(subject, of)
     if is_index and not is_relative and before is not None and np.nanmin(before) > floor:
         # A difference without units tells a reader less than its share of the baseline.
-        output = Term(output.name, {**output.attrs, **_PERCENT}, output.labels, output.at)
+        output = Term(output.name, {**output.attrs, **_RELATIVE}, output.labels, output.at)
         told_as = by(output, change / before, wording.noise(1.0), is_relative=True)
     else:
         told_as = by(output, change, floor, is_relative)

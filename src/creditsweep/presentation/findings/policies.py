@@ -26,9 +26,13 @@ def findings(subject: Subject) -> Iterator[Finding]:
     if goal.name in request["instruments"]:
         objective = subject.quantity(goal.name)
     else:
+        objective = subject.quantity("objective")
+        if "long_name" not in goal.attrs:  # an output that is not stored
+            words = wording.name(objective).removesuffix(", at the optimum")
+            goal = Term(goal.name, {**goal.attrs, **objective.attrs}).called(words)
+            goal = goal.at_labels(request["objective"]["at"])
         best = "highest" if request["goal"] == "maximise" else "lowest"
-        words = f"{best} attainable {goal.words}" if goal.attrs else "objective at the optimum"
-        objective = subject.quantity("objective").called(f"the {words}")
+        objective = objective.called(f"the {best} attainable {goal.words}")
     frontier = ["limit"] if request.get("frontier") and "limit" in subject.varying else []
     if frontier:
         index = subject.spanning(frontier)
@@ -93,11 +97,10 @@ def _best(
     else:
         objective = subject.quantity("objective")
         others = subject.values(objective, subject.spanning(subject.grid))
-        goal = goal if goal.attrs else goal.called(objective.words.removesuffix(", at the optimum"))
         steps = listed(f"{parameter.the} to {setting}" for parameter, setting in settings.values())
         keeping = f" while {listed(limits)}" if limits else ""
         text = f"to {request['goal']} {goal.the}{keeping}, set {steps}"
-        text += f"; {goal.does('is')} then {typical(objective, best, others)}"
+        text += f", which gives {typical(objective, best, others)}"
     if subject.has_draws:
         text += f", across {all_draws(subject, best)}"
     yield Finding(text, tuple(subject.holding(held, *["limit"] * bool(request.get("frontier")))))

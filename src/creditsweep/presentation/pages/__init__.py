@@ -7,7 +7,7 @@ import html
 import importlib.util
 import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -138,9 +138,11 @@ def _environment() -> Environment:
     return environment
 
 
-def _plotly() -> str:
-    """Plotly's script, from its package, which would take long to import."""
+def _plotly() -> Iterator[str]:
+    """Plotly's script in pieces, from its package, which would take long to import."""
     spec = importlib.util.find_spec("plotly")
     if not spec or not spec.origin:
         raise ConfigError("a page draws with Plotly, which is missing. Run: pip install plotly")
-    return (Path(spec.origin).parent / "package_data/plotly.min.js").read_text(encoding="utf-8")
+    with (Path(spec.origin).parent / "package_data/plotly.min.js").open(encoding="utf-8") as file:
+        while piece := file.read(2**16):
+            yield piece

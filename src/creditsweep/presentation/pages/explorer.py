@@ -144,7 +144,9 @@ def _column(
         "dims": [dim for dim in index if dim in array.dims],
     }
     if values.dtype.kind not in "biuf":
-        return column | {"labels": [str(label) for label in values]}
+        known = subject.meanings(name)
+        words = {str(x): f"{known[x]} [{x}]" for x in values if known.get(x, x) != x}
+        return column | {"labels": [str(label) for label in values], "words": list(words.items())}
     with np.errstate(over="ignore"):
         values = values.astype(number or "<f8")
     data = base64.b64encode(values.tobytes()).decode()

@@ -31,7 +31,7 @@ function slider(dim) {
   const tied = dim.name === "case" ? [] : view.group.columns.filter((each) => each.dims[0] === dim.name);
   const output = element("output");
   const input = dim.labels?.length > MOST_LABELS
-    ? element("select", { name: dim.name }, ...dim.labels.map((label, i) => new Option(label, i)))
+    ? element("select", { name: dim.name }, ...dim.labels.map((label, i) => new Option(worded(dim, label), i)))
     : element("input", { type: "range", name: dim.name, max: size(dim) - 1 });
   const show = () => {
     const [own, ...others] = [dim, ...tied].map((each) => worded(each, values(each)[input.value]));

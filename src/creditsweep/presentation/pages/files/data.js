@@ -31,7 +31,7 @@ function valueAt(group, column, point) {
 }
 
 function worded(column, value) {
-  if (column.labels) return value;
+  if (column.labels) return (column.meanings ??= new Map(column.words)).get(value) ?? value;
   if (column.switch) return value ? "yes" : "no";
   const shown = value * column.scale;
   const number = String(Math.abs(shown) >= 1e6 ? +shown.toFixed(0) : +shown.toPrecision(6));
