@@ -4,6 +4,7 @@ import os
 import subprocess
 import tempfile
 from pathlib import Path
+from shutil import which
 
 import pytest
 
@@ -11,6 +12,10 @@ from project import ROOT, points, toy
 
 SCRIPT = str(Path(__file__).with_name("local-slurm.sh"))
 QUICKLY = ("--seconds-between-status-checks", 1)
+FAILING_ONCE = """#!/bin/sh
+if rm "{cue}" 2>/dev/null; then echo "Socket timed out on send/recv operation" >&2; exit 1; fi
+exec {real} "$@"
+"""
 
 
 @pytest.fixture
@@ -35,7 +40,12 @@ def cluster(project, monkeypatch, profile):
 
 
 @pytest.mark.parametrize("profile", ["slurm", "slurm-no-accounting", "generic"])
-def test_a_cancelled_job_and_an_edited_config(cluster, undisturbed, profile):
+def test_a_failed_query_a_cancelled_job_and_an_edited_config(
+    cluster, undisturbed, profile, monkeypatch
+):
+    cluster.write("bin/squeue", FAILING_ONCE.format(cue=cluster / "fail", real=which("squeue")))
+    (cluster / "bin/squeue").chmod(0o755)
+    monkeypatch.setenv("PATH", str(cluster / "bin"), prepend=os.pathsep)
     options = () if profile == "generic" else ("--slurm-init-seconds-before-status-checks", 1)
     cluster.configure(sweeps={"a": toy(shard_size=4)})
     (cluster / "hold").write_text("3")
@@ -43,6 +53,8 @@ def test_a_cancelled_job_and_an_edited_config(cluster, undisturbed, profile):
     cluster.start("--profile", profile, *QUICKLY, *options, "--configfile", "config.yaml")
     cluster.wait_for((cluster / "held").exists)
     job = (cluster / "held").read_text().split()[0]
+    (cluster / "fail").touch()
+    cluster.wait_for(lambda: not (cluster / "fail").exists())
     # The retry and the collection are submitted after this, and must not notice.
     (cluster / "config.yaml").write_text("sweeps: {a: {model: [")
     cluster.command("scancel", job)
