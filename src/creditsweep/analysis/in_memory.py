@@ -17,6 +17,7 @@ from creditsweep.base.atomic import replacing
 from creditsweep.base.errors import ConfigError
 from creditsweep.entries.context import Context
 from creditsweep.storage import layout
+from creditsweep.storage.conventions import conventions
 from creditsweep.storage.stored import open_result
 from creditsweep.sweeps.engine import solve_all
 from creditsweep.sweeps.plan import Plan
@@ -179,6 +180,7 @@ def labelled(
 ) -> xr.Dataset:
     """A dataset that is saved without fill values on its coordinates, as CF asks."""
     dataset = xr.Dataset(data, coordinates, attrs)
+    dataset.attrs |= conventions(dataset.variables)
     for coordinate in dataset.coords.values():
         coordinate.encoding["_FillValue"] = None
     return dataset

@@ -17,6 +17,7 @@ import numpy as np
 from creditsweep.modelling.model import Array
 from creditsweep.storage import layout
 from creditsweep.storage.arrays import Arrays, kind
+from creditsweep.storage.conventions import conventions
 from creditsweep.storage.shards import Shard
 from creditsweep.storage.stored import characters, length_dimension
 from creditsweep.sweeps.plan import Plan
@@ -35,14 +36,14 @@ def result_arrays(plan: Plan, path: Path, mode: str = "rb") -> Iterator[Arrays]:
 def create(plan: Plan, path: Path) -> None:
     """Write a result's attributes and coordinates, and make room for its variables."""
     with netCDF4.Dataset(path, "w") as file:
-        file.setncatts(layout.global_attributes(plan))
-        coordinates = layout.coordinates(plan)
+        coordinates, variables = layout.coordinates(plan), layout.variables(plan)
+        file.setncatts(layout.global_attributes(plan) | conventions(coordinates | variables))
         for name, coordinate in coordinates.items():
             values = np.asarray(coordinate.values)
             if coordinate.dims == (name,):
                 file.createDimension(name, len(values))
             _write_coordinate(file, name, coordinate.dims, values).setncatts(coordinate.attrs)
-        for name, variable in layout.variables(plan).items():
+        for name, variable in variables.items():
             stored = file.createVariable(name, kind(name), variable.dims, fill_value=False)
             stored.setncatts(variable.attrs)
             auxiliary = [
