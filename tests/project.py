@@ -67,6 +67,7 @@ class Project:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
 
     def wait_for(self, condition):
@@ -76,11 +77,15 @@ class Project:
             assert alive, (self / "started.log").read_text()
             time.sleep(0.05)
 
-    def finish(self):
+    def finish(self, ok=True):
         code, log = self._started.wait(240), (self / "started.log").read_text()
         self._started = None
-        assert code == 0, log
+        assert (code == 0) == ok, log
         return log
+
+    def interrupt(self):
+        """Ctrl-C, which a terminal sends to the whole group."""
+        os.killpg(self._started.pid, signal.SIGINT)
 
     def kill(self):
         """kill -9 the run that `start` began, with its jobs."""
@@ -101,6 +106,15 @@ class Project:
         """The rules that finished in the last run, from Snakemake's own log."""
         log = max(self.folder.glob(".snakemake/log/*")).read_text()
         return set(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", log)) - {"all"}
+
+    def planned(self, *command, **options):
+        """What a dry run prints, and the entries that it would write."""
+        output = self.command(*command, "--dry-run", **options)
+        return output, set(re.findall(r"^publish_(\w+) ", output, re.M))
+
+    def write(self, path, text):
+        (self / path).parent.mkdir(parents=True, exist_ok=True)
+        (self / path).write_text(text if isinstance(text, str) else yaml.safe_dump(text))
 
     def load(self, name):
         return xr.load_dataset(self / f"results/{name}.nc")

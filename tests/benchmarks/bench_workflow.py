@@ -17,7 +17,7 @@ from benchmarks.harness import Measurement
 from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve
-from project import SNAKEMAKE
+from project import ROOT, SNAKEMAKE
 
 # Run from a small process, since a child starts with its parent's peak memory.
 _MEASURE = (
@@ -31,6 +31,7 @@ class Used(NamedTuple):
     wall: float
     cpu: float
     megabytes: float  # of the largest process
+    disk: float  # all that is left, over the result
 
 
 def entry(floors, values=10):
@@ -57,7 +58,10 @@ def workflow(sweep, cores, figures=False, flags=()):
         done = subprocess.run(
             command, cwd=folder, env={**os.environ, "PATH": path}, capture_output=True, check=True
         )
-        return Used(time.perf_counter() - start, *map(float, done.stdout.split()[-2:]))
+        wall, files = time.perf_counter() - start, Path(folder).rglob("*")
+        sizes = {file: file.stat().st_size for file in files}
+        disk = sum(sizes.values()) / sizes.get(Path(folder, "results/a.nc"), 1)
+        return Used(wall, *map(float, done.stdout.split()[-2:]), disk)
 
 
 def kernel_seconds(sweep):
@@ -84,33 +88,43 @@ def on_each_side(sweep):
     return lambda: kernel_seconds(sweep), lambda: workflow(sweep, 1), lambda: workflow(sweep, 2)
 
 
-def against_kernels(name, kernels, one, two, cost):
+def against_kernels(name, kernels, one, two):
     detail = f"{one.wall:.1f} s on one core, {two.wall:.1f} s on two"
-    yield Measurement(f"{name}: speed-up on two cores", one.wall / two.wall, detail, at_least=1.7)
+    yield Measurement(f"{name}: speed-up on two cores", one.wall / two.wall, detail, at_least=1.75)
     for cores, used in (("one core", one), ("two cores", two)):
         title = f"{name}: CPU on {cores} over that of the kernels"
         detail = f"{used.cpu:.1f} s against {kernels:.1f} s"
-        yield Measurement(title, used.cpu / kernels, detail, at_most=cost)
+        yield Measurement(title, used.cpu / kernels, detail, at_most=1.15)
+
+
+def long_axes(*sizes):
+    names = {"funding_floor": (0.02, 0.044), "fire_sale_slope": (0.5, 4)}
+    grid = {
+        name: {"start": a, "stop": b, "num": size}
+        for (name, (a, b)), size in zip(names.items(), sizes, strict=False)
+    }
+    return {"model": "liquidity_regulation", "grid": grid}
 
 
 def run():
-    workflow(entry(2, 2), 2)  # fills the cache
+    starter = yaml.safe_load((ROOT / "examples/starter.yaml").read_text())["sweeps"]
+    (first,) = least(partial(workflow, *starter.values(), 2, figures=True), rounds=4)
+    yield Measurement("the starter config, in seconds", first.wall, f"{first.cpu:.1f} s of CPU")
+
     tiny, billion = least(*(partial(workflow, entry(10, n), 2, flags=["-n"]) for n in (2, 100)))
     detail = f"{billion.wall:.2f} s and {billion.megabytes:.0f} MB, against {tiny.wall:.2f} s"
     yield Measurement("dry run of a billion points over 160", billion.wall / tiny.wall, detail)
 
-    small, kernels, one, large = least(lambda: workflow(entry(100), 2), *on_each_side(entry(1000)))
-    drawn = workflow(entry(1000), 2, figures=True)
-    detail = f"{large.wall:.1f} s ({drawn.wall:.1f} s with figures) against {small.wall:.1f} s"
-    yield Measurement("10 million points over 1 million", large.wall / small.wall, detail, None, 11)
-    peaks = [used.megabytes for used in (small, large, drawn)]
-    detail = "{:.0f} at 1 million, {:.0f} at 10 million, {:.0f} with figures".format(*peaks)
-    yield Measurement("largest process in MB", max(peaks), detail, at_most=500)
-    yield from against_kernels("10 million points", kernels, one, large, cost=1.3)
+    yield from against_kernels("10 million points", *least(*on_each_side(entry(1000)), rounds=2))
+    shapes = {"five axes": entry(1000), "two": long_axes(4000, 2500), "one": long_axes(10**7)}
+    for name, sweep in shapes.items():
+        used = workflow(sweep, 2, figures=True)
+        detail = f"{used.wall:.1f} s with figures and page; disk {used.disk:.3f} times the result"
+        title = f"10 million points on {name}: largest process in MB"
+        yield Measurement(title, used.megabytes, detail, at_most=300)
 
     axis = {"start": 0.08, "stop": 0.16, "num": 80}
     costly = {"model": "loan_maturity", "grid": {"capital_requirement": axis}}
     workflow({"model": "loan_maturity"}, 2)
-    yield from against_kernels(
-        "80 points of loan_maturity", *least(*on_each_side(costly)), cost=1.15
-    )
+    sides = least(*on_each_side(costly), rounds=1)
+    yield from against_kernels("80 points of loan_maturity", *sides)

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from creditsweep import ConfigError
@@ -79,3 +81,9 @@ def test_how_a_config_is_written_does_not_change_its_keys(project):
     saved = "# é\r\nsweeps:\r\n  a:\r\n    grid: {y: [7%, '1e-3']}\r\n    model: ./toy.py\r\n"
     assert key(clean) == key(saved, "utf-16") == key(saved, "cp1252")
     assert key(clean) != key(clean.replace("0.07", "0.08"))
+
+
+def test_a_result_that_will_not_fit_on_the_disk_gets_a_note(project, monkeypatch):
+    monkeypatch.chdir(project.folder)
+    monkeypatch.setattr("shutil.disk_usage", lambda path: SimpleNamespace(free=100))
+    assert "0.1 kB free" in planned(project, sweeps={"a": toy()}).notes[0]

@@ -100,6 +100,30 @@ def test_a_model_edited_during_a_run_stops_it(project):
     project.wait_for((project / "held").exists)
     (project / "toy_shared.py").write_text("def scale():\n    return 5.0\n")
     (project / "hold").unlink()
-    with pytest.raises(AssertionError, match="has changed since this run began"):
-        project.finish()
+    assert "has changed since this run began" in project.finish(ok=False).splitlines()[-1]
     assert not (project / "results/a.nc").exists()
+
+
+def test_one_interrupt_ends_a_run_whose_point_hangs(project, undisturbed):
+    (project / "hold").write_text("4")
+    project.start("datasets", "--cores", 2)
+    project.wait_for(lambda: (project / "held").exists() and len(project.shards()) == 3)
+    project.interrupt()
+    output = project.finish(ok=False)
+    assert "Traceback" not in output
+    assert "Run it again" in output.splitlines()[-1]
+    project.solved()
+    (project / "hold").unlink()
+    project.solve()
+    assert project.solved() == points(4)
+    assert project.read("a") == undisturbed
+
+
+def test_only_an_entry_that_raises_at_every_point_fails_the_run(project):
+    raising = {"model": "toy.py", "grid": {"x": [1, 2]}, "fixed": {"y": 0}}
+    project.configure(sweeps={"raising": raising, "unsolved": toy([-1]), "a": toy([1])})
+    output = project.solve(ok=False)
+    assert "ZeroDivisionError" in output
+    assert "raising: the model's function raised" in output.splitlines()[-1]
+    assert "None of the 2 points has a result. Their status is negative: x is below zero" in output
+    assert {path.stem for path in project.folder.glob("results/*.nc")} == {"a", "unsolved"}
