@@ -1,11 +1,16 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 CORES ?= all
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint envs/constraints.txt
+RUNNABLE := .venv/.runnable
 READY := .venv/.ready
+
+# Without bytecode, every job would compile the libraries that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: results test check benchmark docs environment
 
-results: $(READY)
+results: $(RUNNABLE)
 	$(BIN)/snakemake --cores $(CORES)
 
 test: $(READY)
@@ -26,10 +31,18 @@ benchmark: $(READY)
 docs: $(READY)
 	$(BIN)/python docs/generate.py
 
+# With the cluster plugins and the developers' tools.
 environment: $(READY)
 
-$(READY): envs/constraints.txt pyproject.toml
+$(BIN)/python:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint envs/constraints.txt --editable ".[dev]"
-	$(BIN)/python -m compileall -q src
+
+$(RUNNABLE): envs/constraints.txt pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable .
 	touch $@
+
+# Some libraries ship Python files that are not meant to compile.
+$(READY): envs/constraints.txt pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable ".[dev]"
+	$(BIN)/python -m compileall -qq -j 0 src .venv/lib || true
+	touch $(RUNNABLE) $@
