@@ -96,6 +96,7 @@ def test_the_samples_read_the_same_in_other_encodings_and_locales(reader, name):
         (HEAD + "mild,0.02\n\n" + HEAD + "severe,0.1\n", TWO, "repeated header: line 4"),
         (HEAD + BODY + "Average,0.06\n\nNote: a, b and c\nSource,ECB\n", TWO, "line 7"),
         (HEAD + "mild,0.02\n\nNote,0.1\n", {**TWO, "case": ["mild", "Note"]}, ""),
+        (HEAD + "Unit,1/50\nVersion,0.1\n", {**TWO, "case": ["Unit", "Version"]}, ""),
         ("# about\n" * 120 + HEAD + BODY, TWO, "and 108 more"),
         (
             "Year,Case,capacity_shock\n2026,a\xa0b,2\uff05\n",

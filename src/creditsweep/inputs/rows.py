@@ -144,10 +144,10 @@ class Body:
             if not self._is_text(row := sheet.rows[self.kept[k]]):
                 break
             is_line = bool(sheet.delimiter) and len(row) == 1 < len(self.headings)
-            in_values = any(isinstance(cell_at(row, j), str) for j in self.values)
+            cells = filled([cell_at(row, j) for j in self.values])
             is_sentence = re.match(r"[*†‡]|.*: ", str(filled(row)[0])) is not None
-            is_about = (is_line or in_values or is_sentence) and outside.is_about(row)
-            if is_about or self._follows_blank(k):
+            is_about = (is_line or cells or is_sentence) and outside.is_about(row)
+            if (is_about and not any(map(outside.is_amount, cells))) or self._follows_blank(k):
                 start = k
         self.kept, footnotes = self.kept[:start], self.kept[start:]
         return footnotes

@@ -13,6 +13,7 @@ from creditsweep.inputs.scalars import BASIS_POINTS, PERCENT, narrow
 Row = list[Any]  # of text, numbers, `Formatted` and `Unreadable`, with None for an empty cell
 ERRORS = re.compile(r"#(N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+)")
 _LOOSE = re.compile(rf"([+-]?[\d.,' ]*\d(?:e[+-]?\d+)?)\s*({PERCENT}|{BASIS_POINTS})?")
+_RATIO = re.compile(r"-?\d{1,3}/\d{1,3}")
 
 
 class Unreadable(NamedTuple):
@@ -109,6 +110,7 @@ def is_value(cell: Any) -> bool:
         isinstance(cell, Unreadable)
         or not math.isnan(rough_number(cell))
         or str(cell).lower() in ("true", "false", "yes", "no", "inf")
+        or _RATIO.fullmatch(str(cell)) is not None
     )
 
 
