@@ -52,9 +52,12 @@ def _joined(columns: list[Labels]) -> Labels:
     """Several columns as one. An outer one may give its label once for the rows below."""
     if len(columns) == 1:
         return columns[0]
-    outer = ([*accumulate(column, lambda above, own: own or above)] for column in columns[:-1])
-    columns = [*outer, columns[-1]]
+    columns = [*map(_filled_down, columns[:-1]), columns[-1]]
     return [" ".join(x for x in parts if x) or None for parts in zip(*columns, strict=True)]
+
+
+def _filled_down(column: Labels) -> Labels:
+    return list(accumulate(column, lambda above, own: own or above))
 
 
 def _texts(cells: list[Any], place: Callable[[int], str], typed: bool) -> Labels:
