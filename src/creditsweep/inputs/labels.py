@@ -4,7 +4,6 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from itertools import accumulate
 from typing import Any
 
 from creditsweep.base.errors import ConfigError, quoted
@@ -57,7 +56,10 @@ def _joined(columns: list[Labels]) -> Labels:
 
 
 def _filled_down(column: Labels) -> Labels:
-    return list(accumulate(column, lambda above, own: own or above))
+    filled = column[:1]
+    for label in column[1:]:
+        filled.append(label or filled[-1])
+    return filled
 
 
 def _texts(cells: list[Any], place: Callable[[int], str], typed: bool) -> Labels:
