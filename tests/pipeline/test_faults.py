@@ -62,7 +62,7 @@ def test_failed_writes_keep_the_last_good_result(project, undisturbed):
     project.solve()
     project.solved()
     before = project.read("a")
-    project.configure(sweeps=SWEEPS)
+    project.configure(sweeps={"a": toy()})
     for step in ("solve", "collect"):
         (project / "full").write_text(step)
         assert "Check the disk's free space" in project.solve(ok=False)

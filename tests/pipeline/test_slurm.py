@@ -50,7 +50,9 @@ def test_a_failed_query_a_cancelled_job_and_an_edited_config(
     cluster.configure(sweeps={"a": toy(shard_size=4)})
     (cluster / "hold").write_text("3")
     profile = ROOT / "profiles" / profile
-    cluster.start("--profile", profile, *QUICKLY, *options, "--configfile", "config.yaml")
+    cluster.start(
+        "datasets", "--profile", profile, *QUICKLY, *options, "--configfile", "config.yaml"
+    )
     cluster.wait_for((cluster / "held").exists)
     job = (cluster / "held").read_text().split()[0]
     (cluster / "fail").touch()
@@ -66,5 +68,5 @@ def test_a_failed_query_a_cancelled_job_and_an_edited_config(
     assert [point for point in cluster.solved() if point[0] < 3] == points(1, 2)
     listing = cluster.command("squeue", "-h", "--states=all", "-o", "%i %T %m %l")
     jobs = {number: rest for number, *rest in map(str.split, listing.splitlines())}
-    assert jobs[job] == ["CANCELLED", "551M", "6:00"]
-    assert ["COMPLETED", "1102M", "12:00"] in jobs.values()
+    assert jobs[job] == ["CANCELLED", "701M", "6:00"]
+    assert ["COMPLETED", "1402M", "12:00"] in jobs.values()

@@ -15,6 +15,7 @@ for result in RUN.results.values():
         log:
             f"results/logs/{result.slug}/draw.log",
         localrule: True
+        threads: threads_for("present")
         params:
             step="present",
             name=result.name,

@@ -8,7 +8,7 @@ from typing import Any
 
 from creditsweep.pipeline import forcing, standby
 from creditsweep.pipeline.run import WORK, Run
-from creditsweep.pipeline.standby import FIGURES, KERNELS, RESULTS
+from creditsweep.pipeline.standby import FIGURES, KERNELS, NO_DASK_ARRAYS, RESULTS
 
 _ELSEWHERE = ("conda_env", "container_img", "env_modules", "shadow_dir")
 
@@ -45,6 +45,8 @@ def _in_a_fork(run: Run, in_a_shell: Callable[..., None]) -> Callable[..., None]
 
 def _needs(run: Run, step: str, output: str, names: Any) -> tuple[str, tuple[str, ...]]:
     """The kind of standby for a job, and the modules that it will import."""
+    has_own_code = any(reference.endswith(".py") for reference, _ in run.models.values())
+    results = RESULTS if has_own_code else (*RESULTS, NO_DASK_ARRAYS)
     match step:
         case "plan" | "publish":
             return "plain", ()
@@ -55,10 +57,10 @@ def _needs(run: Run, step: str, output: str, names: Any) -> tuple[str, tuple[str
             if step == "solve" or not part.shards:
                 return "solving", () if run.models[part.compiled][0].endswith(".py") else KERNELS
         case "calibrate" | "score":
-            return "both", (*KERNELS, *RESULTS)
+            return "both", (*results, *KERNELS)
         case "draw_paper":
-            return "both", (*KERNELS, *RESULTS, *FIGURES)
+            return "both", (*results, *KERNELS, *FIGURES)
         case "present":
             result = next(result for result in run.results.values() if result.shown == output)
-            return "showing", (*RESULTS, *(FIGURES if result.figures["formats"] else ()))
-    return "showing", RESULTS
+            return "showing", (*results, *(FIGURES if result.figures["formats"] else ()))
+    return "showing", results

@@ -287,7 +287,9 @@ class Run:
                 return Load(1 + size / 1e7, 600 + size / 5e5, spare_minutes=9 + size / 1.5e7)
             case "compile" | "score" | "draw_paper":
                 return Load(6, megabytes=1500, spare_minutes=12.5)
-        return Load(2 if step == "present" else 0)
+            case "present":  # a lone entry saves its figures side by side
+                return Load(3, most_threads=2 if len(self.results) == 1 else 1)
+        return Load(0)
 
     @cached_property
     def path(self) -> str:

@@ -53,7 +53,7 @@ class Session(logging.Handler):
         self._causes: dict[int, list[str]] = {}
         self._errors: list[str] = []  # Snakemake's, in case no log has a cause
         self._terminal: Terminal | None = None
-        self._is_quiet = False
+        self._is_quiet = self._is_interrupted = False
         for name in ("_prepare_dag", "execute", "delete_output", "create_report"):
             setattr(workflow, name, self._around(name))
 
@@ -177,6 +177,11 @@ class Session(logging.Handler):
             self._start_jobs()
         elif event in (LogEvent.JOB_FINISHED, LogEvent.JOB_ERROR) and number in self._tasks:
             self._end_job(number, failed=event == LogEvent.JOB_ERROR)
+        elif record.getMessage().startswith("Terminating processes on user request"):
+            self._is_interrupted = True
+            # From a terminal the jobs have the signal already, and are given a moment to end.
+            (timer := threading.Timer(1, standby.interrupt)).daemon = True
+            timer.start()
         if record.levelno >= logging.ERROR and event != LogEvent.JOB_ERROR:
             self._errors.append(record.getMessage())
         elif event == LogEvent.JOB_ERROR and (message := getattr(record, "rule_msg", None)):
@@ -235,6 +240,9 @@ class Session(logging.Handler):
         self._say_notes()
         for page in pages[:3]:
             say(f"Open {page}")
+        if self._is_interrupted:
+            say(f"{ERROR}interrupted. Run it again to go on.")
+            return
         if failed and self._is_quiet:
             logs = ", ".join(map(os.path.relpath, self.workflow.logger_manager.get_logfile()))
             say(f"The run did not finish. Snakemake's own messages are in {logs}")
@@ -249,7 +257,7 @@ class Session(logging.Handler):
         silent = [self._tasks[number].title for number in self._causes][-3:]
         said = [tuple(error.splitlines()[-4:]) for error in self._errors[:1] if self._is_quiet]
         ours = [(f"{ERROR}{title} was stopped, perhaps for memory or time.",) for title in silent]
-        return [*said, *ours] or [(f"{ERROR}interrupted. Run it again to go on.",)]
+        return [*said, *ours] or [(f"{ERROR}stopped. Run it again to go on.",)]
 
     def _say_notes(self) -> None:
         for note in self.notes:

@@ -9,6 +9,7 @@ import gc
 import importlib
 import json
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -23,10 +24,12 @@ COMMAND = (sys.executable, "-Pm", "creditsweep.pipeline")
 KERNELS = ("creditsweep.storage.reuse", "dask.threaded", "creditsweep.numerics.jit")
 RESULTS = ("xarray", "creditsweep.storage.collect", "creditsweep.presentation.pages")
 FIGURES = ("creditsweep.presentation.figures.gallery", "matplotlib.backends.backend_agg")
+NO_DASK_ARRAYS = "no dask arrays"  # in the place of a module, after xarray
 
 _lock = threading.Lock()
 # By their kind of work, which keeps one job from carrying the memory of another's libraries.
 _idle: dict[str, list[subprocess.Popen[str]]] = defaultdict(list)
+_running: set[int] = set()
 
 
 def prepare(kind: str, modules: Sequence[str]) -> None:
@@ -49,12 +52,23 @@ def run(
     assert standby.stdout
     with suppress(OSError, ValueError):  # the standby itself was stopped
         _send(standby, [modules, [arguments, log, os.getcwd(), dict(os.environ)]])
-        with watch(int(standby.stdout.readline())):
-            _send(standby, "watched")
-            code = int(standby.stdout.readline())
+        _running.add(job := int(standby.stdout.readline()))
+        try:
+            with watch(job):
+                _send(standby, "watched")
+                code = int(standby.stdout.readline())
+        finally:
+            _running.discard(job)
         _idle[kind].append(standby)
     if code:
         raise subprocess.CalledProcessError(code, " ".join([*COMMAND, *arguments]))
+
+
+def interrupt() -> None:
+    """Pass Ctrl-C on to the jobs that are running."""
+    for job in list(_running):
+        with suppress(ProcessLookupError):
+            os.kill(job, signal.SIGINT)
 
 
 @atexit.register
@@ -85,9 +99,21 @@ def serve() -> list[str]:
 def _load(modules: Sequence[str]) -> None:
     with suppress(Exception):  # a job that needs a broken library will say so in its log
         for name in modules:
-            if name not in sys.modules:
+            if name == NO_DASK_ARRAYS:
+                _hide_dask_from_xarray()
+            elif name not in sys.modules:
                 getattr(importlib.import_module(name), "warm_up", lambda: None)()
     gc.freeze()
+
+
+def _hide_dask_from_xarray() -> None:
+    """It would import dask's arrays, for half a second, just to see that ours are not such."""
+    if "dask" not in sys.modules:
+        sys.modules["dask"] = None  # type: ignore[assignment]
+        try:
+            sys.modules["xarray"].Variable((), 0)  # from here on it remembers that there are none
+        finally:
+            del sys.modules["dask"]
 
 
 def _become(arguments: list[str], log: str, folder: str, environment: dict[str, str]) -> list[str]:
