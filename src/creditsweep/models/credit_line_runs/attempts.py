@@ -13,7 +13,14 @@ from creditsweep.models.credit_line_runs.explosion import (
     explodes,
     prospects,
 )
-from creditsweep.models.credit_line_runs.grid import ABOVE, ACROSS, NARROW, Grid, equity_grid
+from creditsweep.models.credit_line_runs.grid import (
+    ABOVE,
+    ACROSS,
+    NARROW,
+    Grid,
+    crowded_grid,
+    equity_grid,
+)
 
 _HEADROOM = 0.35  # of the grid above the calm equity ratio; with less, its top distorts the play
 _LEGROOM = 0.45  # below it, on a grid whose bottom is raised
@@ -44,6 +51,7 @@ class Attempt(NamedTuple):
     cap: float = 1.0
     window: float = 1.0
     rule: int = ACROSS  # the first window rule, if there is a requirement
+    crowded: bool = False  # whether the grid starts at the requirement, with most nodes near it
 
 
 # The last retries, by whether the economy reaches a leverage requirement.
@@ -85,6 +93,8 @@ def _retries(p: Any, first: Answer) -> Iterator[Attempt]:
         return
     if cycles and _calm_equity(p) > _LEGROOM:  # far below it, losses can snowball without limit
         yield Attempt(2, bottom=_calm_equity(p) - _LEGROOM)
+    if first.found and first.found.leans_on(p["e_req"]):
+        yield Attempt(8, crowded=True)
     binds = first.found.reaches(p["e_req"]) if first.found else p["e_req"] > _calm_equity(p)
     binds = binds and p["e_req"] > 0
     if first.status == _GRID_DEPENDENT or (cycles and not binds):
@@ -108,6 +118,10 @@ def _grid_difference(p: Any, attempt: Attempt, found: Equilibrium) -> float:
     """The most by which mean credit growth changes on another grid, solved from the start."""
     if found.plan.grid.window_rule != ACROSS:  # that rule has been found wanting already
         attempt = attempt._replace(rule=max(attempt.rule, NARROW))
+    # A buffer of a tenth of a step moves bad-state growth by the whole tolerance. Two evenly spaced
+    # grids would both miss it, and agree.
+    if found.leans_on(p["e_req"]):
+        attempt = attempt._replace(crowded=True)
 
     def on(step: float) -> float | None:
         issuance = mean_issuance_on(p, _grid(p, attempt, step, _OTHER_HEADROOM))
@@ -121,16 +135,15 @@ def _grid_difference(p: Any, attempt: Attempt, found: Equilibrium) -> float:
 
 def _grid(p: Any, attempt: Attempt, finer: float = 1.0, taller: float = 0.0) -> Grid:
     """A grid with the user's step, and at least the user's height."""
-    requirement, bottom, rule = (
-        float(p["e_req"]),
-        attempt.bottom,
-        attempt.rule if p["e_req"] else ACROSS,
-    )
+    requirement, bottom = float(p["e_req"]), attempt.bottom
+    rule = attempt.rule if requirement else ACROSS
     top = max(p["e_max"], max(_calm_equity(p), requirement) + _HEADROOM)
     if requirement and prospects(p, p["gamma"]) == INFINITE:
         bottom, rule = requirement, ABOVE  # the states below it would explode
     step = max(p["e_max"] / (p["nodes"] - 1.0), (top - bottom) / _MOST_CELLS)
     step *= attempt.step * finer
+    if attempt.crowded:
+        return crowded_grid(math.ceil((top - bottom) / step), requirement, float(top + taller))
     return equity_grid(float(step), bottom, top + taller, requirement, rule)
 
 

@@ -8,16 +8,9 @@ import numpy as np
 
 from creditsweep.modelling.model import Array
 from creditsweep.models.credit_line_runs.certificate import VISITED, Certificate, certify
-from creditsweep.models.credit_line_runs.declaration import GRID_TOLERANCE, MODEL
+from creditsweep.models.credit_line_runs.declaration import MODEL
 from creditsweep.models.credit_line_runs.equations import BAD, GOOD, ROUNDING
-from creditsweep.models.credit_line_runs.grid import (
-    ABOVE,
-    ACROSS,
-    NARROW,
-    Grid,
-    equity_ratios,
-    value_at,
-)
+from creditsweep.models.credit_line_runs.grid import ABOVE, NARROW, Grid, equity_ratios
 from creditsweep.models.credit_line_runs.iteration import find_equilibrium
 from creditsweep.models.credit_line_runs.strategies import (
     Strategies,
@@ -30,7 +23,7 @@ from creditsweep.models.credit_line_runs.strategies import (
 
 # The gains from deviating at which each further window rule is tried. The last rule can select
 # another equilibrium, so it is kept for points that the others solve badly.
-_TRY_NARROW, _TRY_ABOVE = 5e-6, 2e-5
+_FURTHER_RULES = ((NARROW, 5e-6), (ABOVE, 2e-5))
 
 _TOLERANCE = 1e-7
 _TOLERANCE_FOR_MEANS = 1e-6
@@ -58,6 +51,11 @@ class Equilibrium:
         """Whether the economy visits an equity ratio as low as e."""
         return bool(equity_ratios(self.plan.grid)[self.shares > VISITED].min() < e + ROUNDING)
 
+    def leans_on(self, requirement: float) -> bool:
+        """Whether the bank reaches a requirement, and cuts no more than that forces it to."""
+        chosen = (self.shares > VISITED) & (self.plan.d < 0.0) & (self.plan.e_next > requirement)
+        return bool(requirement and self.reaches(requirement) and not chosen.any())
+
     def distance(self, issuance: Array) -> float:
         """The larger of the two states' differences from some mean net issuance."""
         return float(np.abs(self.mean(self.plan.d) - issuance).max())
@@ -79,21 +77,16 @@ class Outcome:
 def solve_on(p: Any, grid: Grid) -> Outcome:
     """The outcome under the best of the window rules, starting from the grid's own."""
     best = _under_one_rule(p, grid)
-    if not p["e_req"] or grid.window_rule == ABOVE:
-        return best
-    if grid.window_rule == ACROSS and (best.gain >= _TRY_NARROW or _issues_at_requirement(p, best)):
-        narrow = _under_one_rule(p, grid._replace(window_rule=NARROW))
-        if narrow.gain < best.gain and (best.gain >= _TRY_NARROW or _corrects(narrow, best)):
-            best = narrow
-    if best.gain >= _TRY_ABOVE:
-        above = _under_one_rule(p, grid._replace(window_rule=ABOVE))
-        best = above if above.gain < best.gain else best
+    for rule, threshold in _FURTHER_RULES if p["e_req"] else ():
+        if rule > grid.window_rule and best.gain >= threshold:
+            other = _under_one_rule(p, grid._replace(window_rule=rule))
+            best = other if other.gain < best.gain else best
     return best
 
 
 def mean_issuance_on(p: Any, grid: Grid) -> Array | None:
     """Mean net issuance by state, if the iteration settles, with no more work than that takes."""
-    if p["e_req"]:  # the choice of a window rule takes certificates, and is under test too
+    if p["e_req"] and grid.window_rule != ABOVE:  # the choice of a rule is under test too
         found = solve_on(p, grid).found
         return found.mean(found.plan.d) if found else None
     settled, v, w, d = find_equilibrium(p, grid, _TOLERANCE_FOR_MEANS)
@@ -105,20 +98,6 @@ def mean_issuance_on(p: Any, grid: Grid) -> Array | None:
 
 def _by_state(function: Array) -> Array:
     return np.array([function[GOOD::2].sum(), function[BAD::2].sum()])
-
-
-def _issues_at_requirement(p: Any, outcome: Outcome) -> bool:
-    """A window across the requirement undervalues equity there, and so overstates new issuance."""
-    assert outcome.found
-    plan = outcome.found.plan
-    return outcome.found.reaches(p["e_req"]) and value_at(plan.grid, plan.d, BAD, p["e_req"]) > 0
-
-
-def _corrects(new: Outcome, old: Outcome) -> bool:
-    """Payoffs can be so flat that a wrong answer leaves only a small gain from deviating."""
-    assert new.found and old.found
-    distance = new.found.distance(old.found.mean(old.found.plan.d))
-    return new.gain < old.gain / 2 and distance > GRID_TOLERANCE
 
 
 def _under_one_rule(p: Any, grid: Grid) -> Outcome:

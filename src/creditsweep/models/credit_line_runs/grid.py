@@ -24,13 +24,14 @@ _V, _W = np.int64(0), np.int64(4)  # the first columns of Ev and Ew in `cubics`
 
 
 class Grid(NamedTuple):
-    """Evenly spaced equity ratios, and how slopes are measured on them."""
+    """Equity ratios, and how slopes are measured on them."""
 
     bottom: float
     top: float
     step: float
     nodes: int
     window_rule: int
+    crowded: bool = False  # whether node i is i squared steps above the bottom, and not i steps
 
 
 class Outlook(NamedTuple):
@@ -48,9 +49,20 @@ def equity_grid(step: float, lowest: float, highest: float, anchor: float, rule:
     return Grid(bottom, bottom + step * cells, step, cells + 1, rule)
 
 
+def crowded_grid(cells: int, requirement: float, top: float) -> Grid:
+    """A grid whose nodes crowd above a requirement, so that it resolves a small buffer."""
+    return Grid(requirement, top, (top - requirement) / cells**2, cells + 1, ABOVE, True)
+
+
+def refined(grid: Grid, parts: int) -> Grid:
+    """The grid with each cell divided."""
+    step = grid.step / (parts**2 if grid.crowded else parts)
+    return grid._replace(step=step, nodes=(grid.nodes - 1) * parts + 1)
+
+
 def equity_ratios(grid: Grid) -> Array:
     """The equity ratio at every position in a function of the state."""
-    return np.repeat(grid.bottom + grid.step * np.arange(grid.nodes), 2)
+    return np.repeat(grid.bottom + grid.step * np.arange(grid.nodes) ** (1 + grid.crowded), 2)
 
 
 def value_at(grid: Grid, values: Array, z: int, e: Any) -> Any:
@@ -61,13 +73,16 @@ def value_at(grid: Grid, values: Array, z: int, e: Any) -> Any:
 @kernel
 def equity_at(grid: Grid, s: int) -> float:
     """The equity ratio at a position in a function of the state."""
-    return grid.bottom + grid.step * (s // 2)
+    i = s // 2
+    return grid.bottom + grid.step * (i * i if grid.crowded else i)
 
 
 @kernel
 def locate(grid: Grid, e: float) -> tuple[int, float]:
     """The cell that holds e, and the share of it that lies below e. Off the grid, its end."""
     position = (e - grid.bottom) * (1.0 / grid.step)
+    if grid.crowded:
+        position = math.sqrt(position)
     position = min(position, grid.nodes - 1.0) if position > 0.0 else 0.0
     cell = min(int(position), grid.nodes - 2)
     return cell, position - cell

@@ -62,14 +62,14 @@ def functions(p: Any, found: Equilibrium, equity: Array) -> dict[str, Array]:
     """
     plan, grid = found.plan, found.plan.grid
     e = equity_ratios(grid)[::2]
-    nearest = np.clip(np.ceil((equity - grid.bottom) / grid.step - 0.5), 0, grid.nodes - 1)
+    nearest = np.searchsorted((e[1:] + e[:-1]) / 2, equity)
     gains = deviation_gains(p, plan, found.v, found.w, np.ones(len(found.v), bool)).max(axis=0)
 
     def between(function: Array) -> Array:
         return np.array([value_at(grid, function, z, equity) for z in (GOOD, BAD)])
 
     def at_nodes(function: Array) -> Array:
-        return function.reshape(-1, 2).T[:, nearest.astype(int)]
+        return function.reshape(-1, 2).T[:, nearest]
 
     spells = (0.0, _YEAR + 1.0)
     year = np.array([[_follow(p, plan, x, n, _YEAR + 1)[:, -1] for x in equity] for n in spells])

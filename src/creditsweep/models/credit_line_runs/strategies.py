@@ -23,6 +23,7 @@ from creditsweep.models.credit_line_runs.grid import (
     linear,
     locate,
     look_ahead,
+    refined,
 )
 from creditsweep.models.credit_line_runs.stage_game import full_run_exists, play
 from creditsweep.numerics.envelope import factorise, solve_in_place, solve_transposed_in_place
@@ -48,7 +49,7 @@ class Strategies(NamedTuple):
 
 def tabulate(p: Any, grid: Grid, v: Array, w: Array, guess: Array) -> Strategies:
     """Play the stage game at each state of a finer grid, given v and w on the solver's grid."""
-    fine = grid._replace(step=grid.step / _REFINEMENT, nodes=(grid.nodes - 1) * _REFINEMENT + 1)
+    fine = refined(grid, _REFINEMENT)
     return Strategies(fine, *_play_on(p, fine, grid, v, w, guess))
 
 
@@ -105,7 +106,7 @@ def distribution(p: Any, plan: Strategies, steady: float) -> Array:
     """The long-run distribution over the states, for a bank that starts steady and survives."""
     n = len(plan.d)
     mass = np.zeros(n)
-    cell, t = locate(plan.grid, steady)
+    cell, t = _split(plan.grid, steady)
     mass[2 * cell], mass[2 * cell + 2] = 1.0 - t, t
     chain = factorise(*_transitions(p, plan, np.full(n, 1.0 - _RESTART), 0.0))
     solve_transposed_in_place(chain, mass)
@@ -128,13 +129,20 @@ def _transitions(p: Any, plan: Strategies, discount: Array, chord: float) -> tup
     for z in range(2):
         to_good = quarter(p, z).to_good
         for s in range(z, n, 2):
-            below, t = locate(grid, plan.e_next[s])
+            below, t = _split(grid, plan.e_next[s])
             above = below + 1
             if chord > 0.0 and plan.e_next[s] < grid.bottom:
-                above = round(chord / grid.step)
-                t = (plan.e_next[s] - grid.bottom) / (above * grid.step)
+                above = max(locate(grid, grid.bottom + chord + grid.step / 2.0)[0], 1)
+                t = (plan.e_next[s] - grid.bottom) / (equity_at(grid, 2 * above) - grid.bottom)
             for z_next in range(2):
                 weight = discount[s] * (to_good if z_next == GOOD else 1.0 - to_good)
                 columns[s, z_next], weights[s, z_next] = 2 * below + z_next, weight * (1.0 - t)
                 columns[s, 2 + z_next], weights[s, 2 + z_next] = 2 * above + z_next, weight * t
     return columns, weights
+
+
+@kernel
+def _split(grid: Grid, e: float) -> tuple[int, float]:
+    """`locate`, without the rounding error that would leak probability below a requirement."""
+    cell, t = locate(grid, e)
+    return cell, 0.0 if t < ROUNDING else 1.0 if t > 1.0 - ROUNDING else t
