@@ -26,7 +26,7 @@ from creditsweep.models.credit_line_runs.strategies import (
 _FURTHER_RULES = ((NARROW, 5e-6), (ABOVE, 2e-5))
 
 _TOLERANCE = 1e-7
-_TOLERANCE_FOR_MEANS = 1e-6
+_TOLERANCE_FOR_MEANS = 1e-5
 
 _NO_CONVERGENCE = MODEL.code("no_convergence")
 
@@ -74,12 +74,12 @@ class Outcome:
         return self.found.certificate.gain if self.found else math.inf
 
 
-def solve_on(p: Any, grid: Grid) -> Outcome:
+def solve_on(p: Any, grid: Grid, tolerance: float = _TOLERANCE) -> Outcome:
     """The outcome under the best of the window rules, starting from the grid's own."""
-    best = _under_one_rule(p, grid)
+    best = _under_one_rule(p, grid, tolerance)
     for rule, threshold in _FURTHER_RULES if p["e_req"] else ():
         if rule > grid.window_rule and best.gain >= threshold:
-            other = _under_one_rule(p, grid._replace(window_rule=rule))
+            other = _under_one_rule(p, grid._replace(window_rule=rule), tolerance)
             best = other if other.gain < best.gain else best
     return best
 
@@ -87,7 +87,7 @@ def solve_on(p: Any, grid: Grid) -> Outcome:
 def mean_issuance_on(p: Any, grid: Grid) -> Array | None:
     """Mean net issuance by state, if the iteration settles, with no more work than that takes."""
     if p["e_req"] and grid.window_rule != ABOVE:  # the choice of a rule is under test too
-        found = solve_on(p, grid).found
+        found = solve_on(p, grid, _TOLERANCE_FOR_MEANS).found
         return found.mean(found.plan.d) if found else None
     settled, v, w, d = find_equilibrium(p, grid, _TOLERANCE_FOR_MEANS)
     if not settled:
@@ -100,8 +100,8 @@ def _by_state(function: Array) -> Array:
     return np.array([function[GOOD::2].sum(), function[BAD::2].sum()])
 
 
-def _under_one_rule(p: Any, grid: Grid) -> Outcome:
-    settled, v, w, d = find_equilibrium(p, grid, _TOLERANCE)
+def _under_one_rule(p: Any, grid: Grid, tolerance: float) -> Outcome:
+    settled, v, w, d = find_equilibrium(p, grid, tolerance)
     if not settled:
         return Outcome(_NO_CONVERGENCE)
     plan = tabulate(p, grid, v, w, d)
