@@ -34,6 +34,14 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def reading_kernel(function: Function) -> Function:
+    """A kernel for inner loops, which makes no array and so need not count references to any."""
+    compiled: Any = kernel(function)
+    if compiled is not function:
+        compiled._called.targetoptions["_nrt"] = False
+    return cast(Function, compiled)
+
+
 def uncached_kernel(function: Function) -> Function:
     """Compile a closure or generated function. It is cached as part of the kernels that call it."""
     if numba.config.DISABLE_JIT:

@@ -5,6 +5,8 @@ import pytest
 
 import creditsweep
 from creditsweep.models.credit_line_runs.declaration import GRID_TOLERANCE, MODEL
+from creditsweep.models.credit_line_runs.equilibrium import solve_on
+from creditsweep.models.credit_line_runs.grid import ABOVE, equity_grid
 
 # A window across the requirement gives bad-state growth of +0.12% here, with a residual of 4e-6.
 FLAT_PAYOFFS = {
@@ -39,6 +41,16 @@ def test_growth_rises_smoothly_with_the_deposit_cost():
     assert np.abs(np.diff(bad_growth(result), 2)).max() < 0.02
 
 
+def test_a_search_finds_no_spike_to_land_on():
+    best = creditsweep.optimal_policy(
+        MODEL.name,
+        maximise={"output": "credit_growth", "at": {"state": "bad"}},
+        instruments={"deposit_cost": [0.012, 0.03]},
+    )
+    assert float(best.deposit_cost) == pytest.approx(0.03, abs=2e-4)
+    assert bad_growth(best) == pytest.approx(0.01, abs=0.02)
+
+
 def test_a_high_deposit_cost_is_not_explosive_and_outputs_keep_their_coordinate():
     outputs = ["bank_value", "value_function", "equity_distribution"]
     point = creditsweep.solve(MODEL.name, deposit_cost=0.02825, outputs=outputs)
@@ -53,6 +65,28 @@ def test_a_requirement_gives_the_same_answer_on_every_grid():
     result = creditsweep.sweep(MODEL.name, grid=nodes, fixed=FLAT_PAYOFFS)
     assert bad_growth(result) == pytest.approx(-0.218, abs=0.014)
     assert (result.grid_difference > 0).all()
+
+
+def test_a_buffer_smaller_than_a_step_is_found():
+    # A window across the requirement keeps this bank on it, with growth of -0.63% on any grid.
+    values = {"commitment": 1, "commitment_tax": 0.00425, "leverage_requirement": 0.1199}
+    point = creditsweep.solve(MODEL.name, outputs=["all"], **values)
+    assert point.attempt == 8
+    assert 0 < point.steady_equity_ratio - 0.1199 < 0.005
+    assert point.value_function.sel(equity=slice(0.12, 0.7)).diff("equity").min() > 0
+
+    p = {each.symbol: values.get(each.name, each.default) for each in MODEL.parameters}
+    record = np.array([tuple(p.values())], MODEL.record_type())[0]
+    even = solve_on(record, equity_grid(0.0007, 0.1199, 0.7, 0.1199, ABOVE)).found
+    assert even.distance(point.credit_growth.values + p["delta"]) < GRID_TOLERANCE / 3
+
+
+def test_rounding_does_not_carry_a_bank_below_the_requirement():
+    floors = {"leverage_requirement": np.linspace(0.15, 0.25, 12)}
+    fixed = {"deposit_cost": 0.0073, "commitment": 1, "grid_nodes": 211}
+    result = creditsweep.sweep(MODEL.name, grid=floors, fixed=fixed)
+    assert (result.status == 0).all()
+    assert (result.off_grid_probability == 0).all()
 
 
 def test_solved_points_agree_with_a_third_grid():

@@ -37,6 +37,7 @@ _OTHER_HEADROOM = 0.05
 _EXPLOSIVE = MODEL.code("explosive")
 _NO_CONVERGENCE = MODEL.code("no_convergence")
 _LEAVES_GRID = MODEL.code("leaves_grid")
+_PROFITABLE_DEVIATION = MODEL.code("profitable_deviation")
 _NO_BORROWER_VALUE = MODEL.code("no_borrower_value")
 _NO_STORAGE_RANGE = MODEL.code("no_storage_range")
 _GRID_DEPENDENT = MODEL.code("grid_dependent")
@@ -56,7 +57,7 @@ class Attempt(NamedTuple):
 
 # The last retries, by whether the economy reaches a leverage requirement.
 _SLACK = (Attempt(4, cap=1.4, window=1.5, rule=ABOVE), Attempt(5, cap=1.4, window=4, rule=ABOVE))
-_BINDING = (Attempt(6, window=0.25), Attempt(7, cap=1.8, window=0.5))
+_BINDING = (Attempt(6, window=0.25, rule=ABOVE), Attempt(7, cap=1.8, window=0.5, rule=ABOVE))
 
 
 class Answer(NamedTuple):
@@ -93,11 +94,12 @@ def _retries(p: Any, first: Answer) -> Iterator[Attempt]:
         return
     if cycles and _calm_equity(p) > _LEGROOM:  # far below it, losses can snowball without limit
         yield Attempt(2, bottom=_calm_equity(p) - _LEGROOM)
-    if first.found and first.found.leans_on(p["e_req"]):
-        yield Attempt(8, crowded=True)
     binds = first.found.reaches(p["e_req"]) if first.found else p["e_req"] > _calm_equity(p)
     binds = binds and p["e_req"] > 0
-    if first.status == _GRID_DEPENDENT or (cycles and not binds):
+    inexact = first.status in (_GRID_DEPENDENT, _PROFITABLE_DEVIATION)
+    if inexact and first.found and first.found.leans_on(p["e_req"]):
+        yield Attempt(8, crowded=True)
+    elif first.status == _GRID_DEPENDENT or (cycles and not binds):
         yield Attempt(3, step=0.5)
     yield from _BINDING if binds else _SLACK
 

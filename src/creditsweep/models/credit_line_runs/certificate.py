@@ -31,7 +31,7 @@ from creditsweep.models.credit_line_runs.grid import (
 )
 from creditsweep.models.credit_line_runs.stage_game import bank_value, promise_value
 from creditsweep.models.credit_line_runs.strategies import Strategies, given_state
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 from creditsweep.numerics.maxima import maximiser
 
 VISITED = 1e-9  # the least probability of a visited node, given the state
@@ -111,7 +111,7 @@ def deviation_gains(p: Any, plan: Strategies, v: Array, w: Array, where: Array) 
     return gains
 
 
-@kernel
+@reading_kernel
 def _deviation_value(d: float, p: Any, q: Quarter, ahead: Outlook, e: float, l: float) -> float:
     """Borrowers see a deviation before they draw only if the bank can commit."""
     if p.commit and d < 0.0:
@@ -122,7 +122,7 @@ def _deviation_value(d: float, p: Any, q: Quarter, ahead: Outlook, e: float, l: 
 _climb = maximiser(_deviation_value)
 
 
-@kernel
+@reading_kernel
 def _bank_gain(p: Any, q: Quarter, ahead: Outlook, e: float, l: float, d: float) -> float:
     """Scan cuts and issuance separately, as the tax puts a kink between them; refine each peak."""
     played = bank_value(d, p, q, ahead, e, l)

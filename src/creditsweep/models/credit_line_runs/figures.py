@@ -5,7 +5,6 @@ from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
@@ -125,7 +124,8 @@ def _equilibria(result: xr.Dataset) -> Figure | None:
     slices = Slices(result)
     if len(slices.axes) < 2 or slices.rows == "sample" or "largest_cut" not in result:
         return None
-    x, y, *facet = slices.axes[:3]
+    longest = sorted(slices.axes, key=lambda dim: -result.sizes[dim])
+    (x, y), facet = sorted(longest[:2], key=slices.axes.index), longest[2:3]
     places = [{dim: i} for dim in facet for i in slices.spread(dim, _MOST_PANELS)] or [{}]
     failures = result.status.attrs["flag_meanings"].split()[1:]
     names = [*_CUTS, *(f"No result: {failure.replace('_', ' ')}" for failure in failures)]
@@ -159,7 +159,7 @@ def _equilibria(result: xr.Dataset) -> Figure | None:
 
 
 def _bad_spell(result: xr.Dataset) -> Figure | None:
-    """The response to a bad spell at a few solved points of the longest axis, or of the cases."""
+    """The response to a bad spell at a few solved points of the first axis, or of the cases."""
     slices = Slices(result)
     outputs = [output.name for output in PATHS if output.name in result]
     if not outputs or result.sizes.get("period", 0) < 2 or slices.rows == "sample":
@@ -183,16 +183,16 @@ def _bad_spell(result: xr.Dataset) -> Figure | None:
     if not points:
         return None
     figure, axes = drawing.sheet(title, len(outputs))
-    colours = sns.color_palette("viridis", len(points))
+    colours = drawing.ramp(len(points))
     for ax, output in zip(axes, outputs, strict=True):
         for colour, point in zip(colours, points, strict=True):
             text = drawing.value(point[dim]) if dim else ""
             ax.plot(result.period, shown(point[output]), color=colour, label=text)
         ax.set(xlabel=label(result.period, 46), ylabel=label(result[output], 28))
     drawing.subtitle(figure, note)
-    drawing.legend_below(figure, axes, columns=_MOST_CURVES if dim != "case" else 2)
-    for legend in figure.legends:
-        legend.set_title(capitalised(drawing.plain(result[dim].long_name)))
+    if dim:
+        heading = capitalised(drawing.plain(result[dim].long_name))
+        drawing.legend_below(figure, axes, _MOST_CURVES if dim != "case" else 2, heading)
     return figure
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from creditsweep.modelling.model import Array
 from creditsweep.models.credit_line_runs.equations import ROUNDING, Quarter, clip
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 
 CHORD = 0.1  # below the grid, v follows its chord over this much of the grid
 
@@ -88,7 +88,7 @@ def locate(grid: Grid, e: float) -> tuple[int, float]:
     return cell, position - cell
 
 
-@kernel
+@reading_kernel
 def linear(grid: Grid, values: Array, z: int, e: float) -> float:
     """Linear interpolation of a function of the state, flat off the grid."""
     cell, t = locate(grid, e)
@@ -119,19 +119,19 @@ def look_ahead(grid: Grid, q: Quarter, v: Array, w: Array, smooth: bool) -> Outl
     return Outlook(grid, cubics, chord)
 
 
-@kernel
+@reading_kernel
 def expected_v(ahead: Outlook, e: float) -> float:
     """Ev at e: flat above the grid and linear below it."""
     return _spline(ahead.grid, ahead.cubics, _V, e) + ahead.chord * min(e - ahead.grid.bottom, 0.0)
 
 
-@kernel
+@reading_kernel
 def expected_w(ahead: Outlook, e: float) -> float:
     """Ew at e: flat off the grid."""
     return _spline(ahead.grid, ahead.cubics, _W, e)
 
 
-@kernel
+@reading_kernel
 def window_slope(ahead: Outlook, e: float, half_width: float, lowest: float) -> float:
     """The slope of Ev across a window around e, clipped to `lowest` and the top of the grid."""
     grid, cubics = ahead.grid, ahead.cubics
@@ -140,7 +140,7 @@ def window_slope(ahead: Outlook, e: float, half_width: float, lowest: float) -> 
     return (_spline(grid, cubics, _V, high) - _spline(grid, cubics, _V, low)) / (high - low)
 
 
-@kernel
+@reading_kernel
 def _spline(grid: Grid, cubics: Array, column: int, e: float) -> float:
     cell, t = locate(grid, e)
     i = np.uint64(cell)

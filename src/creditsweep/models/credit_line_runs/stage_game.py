@@ -24,7 +24,7 @@ from creditsweep.models.credit_line_runs.grid import (
     expected_w,
     window_slope,
 )
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import reading_kernel
 from creditsweep.numerics.maxima import maximiser
 from creditsweep.numerics.roots import root_finder
 
@@ -36,7 +36,7 @@ _PROMISES_SCANNED = 8
 _PENALTY = 1e3  # on each unit by which a promise breaks a constraint
 
 
-@kernel
+@reading_kernel
 def play(p: Any, q: Quarter, ahead: Outlook, e: float, guess: float) -> tuple[float, float, bool]:
     """Net issuance d, the run x, and whether the cap holds x down. `guess` is a d nearby."""
     x = clip(q.a, 0.0, 1.0)
@@ -63,14 +63,14 @@ def play(p: Any, q: Quarter, ahead: Outlook, e: float, guess: float) -> tuple[fl
     return d, x, wanted > cap
 
 
-@kernel
+@reading_kernel
 def bank_value(d: float, p: Any, q: Quarter, ahead: Outlook, e: float, l: float) -> float:
     """The right-hand side of equation 21."""
     dividend, discount = bank_terms(p, q, e, l, d)
     return dividend + discount * expected_v(ahead, next_equity(p, q, e, l, d))
 
 
-@kernel
+@reading_kernel
 def run_after_promise(p: Any, q: Quarter, ahead: Outlook, e: float, d: float) -> float:
     """The smallest run once borrowers know d. The run moves equity, and so their own stakes."""
     x = clip(q.a, 0.0, 1.0)
@@ -83,14 +83,14 @@ def run_after_promise(p: Any, q: Quarter, ahead: Outlook, e: float, d: float) ->
     return x
 
 
-@kernel
+@reading_kernel
 def promise_value(d: float, p: Any, q: Quarter, ahead: Outlook, e: float) -> float:
     """The right-hand side of equation 13, less a penalty if the promise cannot be kept."""
     l = loans(q, run_after_promise(p, q, ahead, e, d))
     return bank_value(d, p, q, ahead, e, l) - _PENALTY * _shortfall(p, q, e, l, d)
 
 
-@kernel
+@reading_kernel
 def full_run_exists(p: Any, q: Quarter, ahead: Outlook, e: float, d: float) -> bool:
     """Whether it is also an equilibrium for every borrower to draw, where the bank plays d.
 
@@ -106,14 +106,14 @@ def full_run_exists(p: Any, q: Quarter, ahead: Outlook, e: float, d: float) -> b
     return bool(q.a + run_sensitivity(p, q, expected_w(ahead, e_next)) * risk >= 1.0)
 
 
-@kernel
+@reading_kernel
 def _shortfall(p: Any, q: Quarter, e: float, l: float, d: float) -> float:
     """How far a promise is from one that the bank can keep."""
     equity = max(required_equity(p, q, e, l) - next_equity(p, q, e, l, d), 0.0)
     return equity + (1.0 - d if d < lowest_issuance(p, l) else 0.0)  # too few lines are left to cut
 
 
-@kernel
+@reading_kernel
 def _desired_issuance(p: Any, ahead: Outlook, e_next: float) -> float:
     """The d that solves the first-order condition 6 at a given next equity ratio."""
     grid, width = ahead.grid, max(p.bw, _NARROWEST_WINDOW)
@@ -130,7 +130,7 @@ def _desired_issuance(p: Any, ahead: Outlook, e_next: float) -> float:
     return float((max(for_issuance, 0.0) + min(for_cuts + p.tau, 0.0)) / (2.0 * p.mu))
 
 
-@kernel
+@reading_kernel
 def _price_of_credit(p: Any, ahead: Outlook, e_next: float, width: float, lowest: float) -> float:
     """What one more unit of credit is worth to the bank, in units of equity."""
     slope = window_slope(ahead, e_next, width, lowest)
@@ -138,7 +138,7 @@ def _price_of_credit(p: Any, ahead: Outlook, e_next: float, width: float, lowest
     return float(value_of_credit / max(p.pi + (1.0 - p.pi) * slope, _TOLERANCE))
 
 
-@kernel
+@reading_kernel
 def _reply_gap(
     d: float, p: Any, q: Quarter, ahead: Outlook, e: float, l: float, low: float, high: float
 ) -> float:
@@ -149,7 +149,7 @@ _solve_reply = root_finder(_reply_gap)
 _climb_promises = maximiser(promise_value)
 
 
-@kernel
+@reading_kernel
 def bank_reply(p: Any, q: Quarter, ahead: Outlook, e: float, l: float, guess: float) -> float:
     """The bank's choice for given loans: secant steps from the guess, or else a bracket."""
     low, high = lowest_issuance(p, l), highest_issuance(p, q, e, l)
@@ -170,7 +170,7 @@ def bank_reply(p: Any, q: Quarter, ahead: Outlook, e: float, l: float, guess: fl
     return 0.0 if abs(d) <= _TOLERANCE else d
 
 
-@kernel
+@reading_kernel
 def _best_promise(p: Any, q: Quarter, ahead: Outlook, e: float, reply: float) -> float:
     """The bank's choice under commitment, given its `reply` to the loans drawn without cuts."""
     calm = loans(q, clip(q.a, 0.0, 1.0))
