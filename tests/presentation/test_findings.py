@@ -113,6 +113,14 @@ def test_a_difference_without_units_is_told_as_a_share_of_the_baseline():
     assert findings(result)[0] == f"{STEP}lowers lending by {400 / 92:.3g}%."
 
 
+def test_a_change_from_nothing_is_told_as_a_change():
+    result = creditsweep.sweep(MODEL, grid={"shock": [0, 0.25]})[["lending"]]
+    result["lending"] = (result.lending / 92 - 1).assign_attrs(
+        long_name="change in total loans", display_units="percent"
+    )
+    assert findings(result)[0].endswith("from 0% to 25% lowers total loans by 25%.")
+
+
 def test_switches_cases_and_tied_parameters_are_named():
     assert said(grid={"insured": [False, True]})[0] == (
         'Switching "deposits are insured" from no to yes lowers the probability of default '
@@ -162,6 +170,9 @@ def test_a_policy_a_frontier_and_a_threshold():
     frontier = policy(**search, constraints=[{"output": "default", "at_most": [0.01, 0.005]}])
     assert "0.5% to 1% raises the highest attainable lending from 85 to 90 billion" in frontier[0]
     assert "default is at most 0.5%, set the capital requirement to 15%," in frontier[1]
+    assert frontier[2] == (
+        "For a limit of 1%, set the capital requirement to 10%, which gives 90 billion USD."
+    )
     condition = {"output": "lending", "at_most": 69}
     assert policy(minimise="shock", instruments={"shock": [0, 0.4]}, constraints=condition) == [
         "The smallest share of assets lost at which lending is at most 69 billion USD is 25%."
@@ -180,6 +191,7 @@ def test_a_dynare_variable_goes_by_its_long_name(tmp_path):
     assert findings(result) == [
         "Raising rho from 0.6 to 0.8 raises the standard deviation of output from 1.25 to 1.67."
     ]
+    assert findings(result["std"].sel(variable="y")) == findings(result)
     assert '["y","output [y]"]' in page(result, "ar", {}).html
     goal = {"output": "autocorrelation", "at": {"variable": "y"}}
     best = creditsweep.optimal_policy(
@@ -228,7 +240,7 @@ def test_a_sensitivity_gives_conclusions_regions_and_drivers(results):
     assert conclusion.startswith(f'The conclusion "default is rare" holds in {100 * share:.3g}% of')
     assert re.search(r"It fails in .* with a capital requirement below (4\.[5-9]|5)", conclusion)
     index = result.total_order.sel(parameter="capital").item()
-    assert f"most on the capital requirement, whose total Sobol index is {index:.2f}" in drivers
+    assert f"most on the capital requirement (total Sobol index {index:.2f}" in drivers
     assert findings(results["failing"])[0].startswith(
         "Among the solved draws, lending depends most on the share of assets lost"
     )

@@ -1,17 +1,20 @@
 """The general figures, judged by what they draw and say."""
 
+import subprocess
+import sys
 import warnings
 
 import matplotlib as mpl
 import numpy as np
 import pytest
+import seaborn as sns
 from matplotlib.text import Text
 
 import creditsweep
 from creditsweep import ConfigError
 from creditsweep.modelling import drawing
 from creditsweep.modelling.canvas import theme
-from creditsweep.modelling.colours import colour_scale
+from creditsweep.modelling.colours import PALETTE, colour_scale
 from creditsweep.presentation.figures.theme import save
 from project import DATA
 
@@ -117,6 +120,24 @@ def test_rounding_noise_is_a_constant(abcd):
     assert np.ptp(figures["maps"].axes[0].collections[0].get_clim()) > 0.1
 
 
+def test_the_look_is_seaborns_without_the_wait_for_its_import():
+    assert sns.color_palette("colorblind") == PALETTE
+    theirs = {**sns.axes_style("whitegrid"), **sns.plotting_context("paper", font_scale=1.1)}
+    shared = ("axes.", "font.size", "legend.fontsize", "patch.", "text.", "lines.m", "lines.s")
+    with theme(), mpl.rc_context():
+        ours = mpl.rcParams.copy()
+        mpl.rcParams.update(theirs)
+        for key in (key for key in theirs if key.startswith(shared) and "spines" not in key):
+            if "color" in key and not isinstance(ours[key], bool):
+                assert mpl.colors.same_color(ours[key], mpl.rcParams[key]), key
+            elif isinstance(ours[key], float):
+                assert ours[key] == pytest.approx(mpl.rcParams[key], rel=0.01), key
+            else:
+                assert ours[key] == mpl.rcParams[key], key
+    code = "import sys, creditsweep; creditsweep.plot; assert 'seaborn' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_colours_are_centred_on_zero_and_spread_over_skewed_values():
     assert colour_scale(np.array([-1.0, 3.0]))["norm"](0) == 0.5
     skewed = np.r_[0, np.geomspace(1e-3, 0.1, 30), 10]
@@ -217,6 +238,7 @@ def test_ties_regions_and_indices_despite_failures():
     assert box.get_x() + box.get_width() == result.failure_region_upper.sel(parameter="x")
     for part in (result.isel(quantity=0, conclusion=0), result.isel(parameter=0)):
         assert "indices" in creditsweep.plot(part)
+    assert "scatter" in creditsweep.plot(result[["product"]])
 
 
 def test_a_fit_shows_its_standard_errors():
@@ -231,6 +253,9 @@ def test_any_slice_can_be_drawn():
     for part in (result.sel(regime="market"), result[["fee"]], result.fee):
         assert "lines" in creditsweep.plot(part)
     assert "cases" in creditsweep.plot(result.sel(funding_floor=0.04))
+    fees = result.fee.sel(funding_floor=0.04)
+    ax = creditsweep.plot(fees)["cases"].axes[0]
+    assert ax.lines[0].get_xdata() == pytest.approx(100 * fees.values)
     ax = creditsweep.plot(result, show="funding", at={"regime": "planner"})["lines"].axes[0]
     assert ax.lines[0].get_ydata() == pytest.approx(100 * result.funding.sel(regime="planner"))
     for keys, message in (({"x": "floor"}, "'funding_floor'"), ({"show": "fees"}, "'fee'")):

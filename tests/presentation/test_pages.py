@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -194,10 +195,13 @@ def test_ten_million_points_fit_in_a_page(shape):
     status = (dims, np.broadcast_to(np.int8(0), shape))
     coordinates = {dim: np.arange(size) for dim, size in zip(dims, shape, strict=True)}
     result = xr.Dataset({**values, "status": status}, coordinates)
-    html = page(result, "large", {name: (bytes(2_200_000), "") for name in "xyz"}, ["Found."]).html
+    html = page(
+        result, "large", {name: (bytes(1_500_000), "") for name in "abcdefghijz"}, ["Found."]
+    ).html
     assert len(html.encode()) < 25e6
     assert "Thinned to fit the page" in html
-    assert "Too large for this page: z." in html
+    assert 'alt="a"' in html
+    assert re.search(r"Too large for this page: [a-z, ]*z\.", html)
 
 
 def test_a_page_is_the_same_each_time_and_loads_no_plotting_library():

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 from creditsweep.modelling import wording
@@ -32,6 +32,7 @@ _FALLBACKS = (
 _FIRST_IDEOGRAPH = "\u2e80"
 _INK = "0.15"
 _MOST_TICKS = 6  # most of the time that a figure takes goes to its ticks
+# seaborn's style "whitegrid" and context "paper", written out since it takes a second to import
 _SETTINGS = {
     "axes.axisbelow": True,
     "axes.edgecolor": "0.8",
@@ -138,8 +139,10 @@ def settle(figure: Figure) -> None:
                 ax.set(**{f"{name}lim": around(low / 2 + high / 2)})
             if isinstance(axis.get_major_formatter(), LogFormatter):
                 is_log = isinstance(axis.get_major_locator(), LogLocator)
-                if is_log and max(low / high, high / low) < 200:
-                    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                if is_log and (ratio := max(low / high, high / low)) < 200:
+                    axis.set_major_locator(
+                        LogLocator(subs=(1, 2, 5)) if ratio > 8 else MaxNLocator(5)
+                    )
                 axis.set_major_formatter(FuncFormatter(in_digits))
                 axis.set_minor_formatter(NullFormatter())
             elif axis.get_scale() == "linear" and axis.isDefault_majloc:

@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm, Normalize, SymLogNorm, to_rgb
 from creditsweep.modelling import wording
 from creditsweep.modelling.model import Array
 
-# seaborn's palette "colorblind", whose library takes a second to import
+# seaborn's palette "colorblind"
 _CODES = "0173b2 de8f05 029e73 d55e00 cc78bc ca9161 fbafe4 949494 ece133 56b4e9"
 PALETTE = [to_rgb(f"#{code}") for code in _CODES.split()]
 UNSOLVED = "0.82"

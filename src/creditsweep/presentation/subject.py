@@ -219,8 +219,13 @@ class Subject:
     @cached_property
     def _sliced(self) -> list[str]:
         """The model's own dimensions among those."""
-        attrs = {name: self.result.variables[name].attrs for name in self._cut}
-        return [n for n in self._cut if "symbol" not in attrs[n] and not self._is_axis(n)]
+        found = []
+        for name in self._cut:
+            attrs = self.result.variables[name].attrs
+            is_label = attrs.get("long_name", "").startswith(f"{name.replace('_', ' ')} of the ")
+            if not (is_label or "symbol" in attrs or self._is_axis(name)):
+                found.append(name)
+        return found
 
     def _is_axis(self, name: Any) -> bool:
         if name in _UNNAMED_AXES or name in self.entry.get("grid", {}):

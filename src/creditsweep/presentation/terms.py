@@ -64,6 +64,11 @@ class Term:
         return wording.the(self.words)
 
     @property
+    def brief(self) -> str:
+        """The same without a remark in brackets."""
+        return _GLOSS.sub("", self.the)
+
+    @property
     def is_switch(self) -> bool:
         """Whether it is a parameter that is yes or no."""
         return "symbol" in self.attrs and wording.name(self).startswith(wording.SWITCH)
@@ -116,8 +121,7 @@ class Term:
         if "symbol" not in self.attrs and self.name in ("case", "sample", "preset"):
             label = self.setting(x) if isinstance(x, str) else x
             return f"{self.name.replace('sample', 'draw')} {label}"
-        words = _GLOSS.sub("", self.the)
-        return f"{words} {'set to' if self.is_switch else 'at'} {self.setting(x)}"
+        return f"{self.brief} {'set to' if self.is_switch else 'at'} {self.setting(x)}"
 
     def _written(self, number: str, change: bool, sign: bool) -> str:
         units = wording.units(self, change)
@@ -154,4 +158,8 @@ def _label(dim: str, label: Any) -> str:
         return f"{noun} {label:g}"
     if dim == "statistic":
         return "median" if label == "50%" else label.replace("_", " ")
-    return label if " " in label or dim == "variable" else f"{label.replace('_', ' ')} {noun}"
+    return (
+        label
+        if " " in label or dim in ("variable", "borrower")
+        else f"{label.replace('_', ' ')} {noun}"
+    )

@@ -2,8 +2,10 @@
 
 import importlib
 from collections.abc import Callable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -61,15 +63,12 @@ def result_figures(
     figures are then found by its name, and left out if they need what has been cut away.
     """
     view = View(result, **choices)
-    drawings = _ANALYSES.get(view.kind, _GENERAL)
-    mapped = (view.x and view.y) or len(view.numeric) > _MOST_AXES_AS_LINES
-    if view.kind == "sweep" and mapped and not view.has_draws:
-        drawings = {"maps": maps.maps, **drawings}
-    if lines.is_frontier_alone(view):
-        drawings = {name: draw for name, draw in drawings.items() if name not in ("lines", "maps")}
-    for name, draw in drawings.items():
-        if drawn := draw(view):
-            yield name, _finished(*drawn)
+    own = ((name, draw(view)) for name, draw in _ANALYSES.get(view.kind, {}).items())
+    found = ((name, _finished(*drawn)) for name, drawn in own if drawn)
+    if first := next(found, None):
+        yield from chain([first], found)
+    else:
+        yield from _general(_widened(view))
     module = model.figures if model else _figures_of(view.result.attrs.get("model", ""))
     if not module or view.kind != "sweep" or "status" not in view.result:
         return
@@ -82,6 +81,29 @@ def result_figures(
             continue
         if figure:
             yield offered.name, _finished(figure, offered.caption)
+
+
+def _general(view: View) -> Iterator[tuple[str, Drawn]]:
+    drawings = _GENERAL
+    mapped = (view.x and view.y) or len(view.numeric) > _MOST_AXES_AS_LINES
+    if view.kind == "sweep" and mapped and not view.has_draws:
+        drawings = {"maps": maps.maps, **drawings}
+    if lines.is_frontier_alone(view):
+        drawings = {name: draw for name, draw in drawings.items() if name not in ("lines", "maps")}
+    for name, draw in drawings.items():
+        if drawn := draw(view):
+            yield name, _finished(*drawn)
+
+
+def _widened(view: View) -> View:
+    """A slice such as one point's path is drawn along its own dimensions, as if they were axes."""
+    shapes = {view.result[name].dims for name in view.outputs}
+    is_sweep = view.varying or view.has_draws or "status" in view.result
+    if is_sweep or view.is_chosen or len(shapes) != 1:
+        return view
+    like = view.result[view.outputs[0]]
+    solved = xr.Variable(like.dims, np.zeros(like.shape, np.int8))
+    return View(view.result.assign(status=solved))
 
 
 def paper_figures(model: Model, sweep: Sweeper) -> Iterator[tuple[str, Drawn]]:

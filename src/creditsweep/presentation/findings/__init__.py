@@ -26,7 +26,7 @@ _KINDS = {
     "calibration": calibrations.findings,
     "comparison": comparisons.findings,
 }
-_SHORT = 50  # characters of a step that is named again, so that each finding stands alone
+_SHORT = 50  # characters of a step that the second finding names again, so as to stand alone
 
 
 def findings(result: xr.Dataset) -> list[str]:
@@ -57,7 +57,8 @@ def _written(found: list[Finding]) -> list[str]:
         if support and not sentences:
             text += f"; {support}"
         new = [each for each in held if each not in last.held or len(held) == 1]
-        if action and (action, held) == (last.action, last.held) and (held or len(action) > _SHORT):
+        is_worth_repeating = len(sentences) == 1 and len(action) <= _SHORT and not held
+        if action and (action, held) == (last.action, last.held) and not is_worth_repeating:
             text = "the same change" + text.removeprefix(action)
         elif len(new) < len(held):
             rest = (

@@ -59,7 +59,9 @@ def _estimate(subject: Subject, one: xr.Dataset) -> str:
     if "standard_error" in one and (error := one["standard_error"].item()) > 0:
         notes.insert(0, f"standard error {term.value(error, 2, change=True)}")
         digits = int(np.clip(np.log10(abs(estimate) / error + 1) + 2.5, 3, 8))
-    return f"{term.the} at {term.value(estimate, digits)}" + f" ({', '.join(notes)})" * bool(notes)
+    return f"{term.brief} at {term.value(estimate, digits)}" + f" ({', '.join(notes)})" * bool(
+        notes
+    )
 
 
 def _fit(subject: Subject, moments: list[xr.Dataset]) -> Finding:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from creditsweep.modelling import wording
 from creditsweep.modelling.model import Array
 from creditsweep.modelling.wording import is_constant, listed, noise, units
 from creditsweep.presentation.subject import Subject
 from creditsweep.presentation.summary import quantiles
 from creditsweep.presentation.terms import Term, counted
 
+_CHANGE = "change in "
 _NOTABLE = 0.02  # the share of its range by which a curve must overshoot to have a peak
 
 
@@ -169,7 +171,10 @@ def _moves(values: Array) -> bool:
 def _from_to(term: Term, before: float, after: float, floor: float) -> str:
     if before - floor <= after <= before + floor:
         return f"leaves {term.the} at {term.value(before if abs(before) > floor else 0)}"
-    return f"{'raises' if after > before else 'lowers'} {term.the} {term.between(before, after)}"
+    verb, name = "raises" if after > before else "lowers", wording.name(term)
+    if name.startswith(_CHANGE) and abs(before) <= floor:
+        return f"{verb} {term.called(name.removeprefix(_CHANGE)).the} by {term.value(abs(after))}"
+    return f"{verb} {term.the} {term.between(before, after)}"
 
 
 def _turns(term: Term, axis: Term, settings: Array, curve: Array, floor: float) -> Iterator[str]:

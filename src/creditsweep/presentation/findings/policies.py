@@ -44,8 +44,8 @@ def findings(subject: Subject) -> Iterator[Finding]:
             if len(solved) > 1:
                 line = along(subject, objective, "limit", held)
                 yield line or sweeps.level(subject, objective, held)
-            for place in places[:: max(len(places) - 1, 1)]:
-                yield from _best(subject, goal, instruments, place)
+            for i, place in enumerate(places[:: max(len(places) - 1, 1)]):
+                yield from _best(subject, goal, instruments, place, is_again=bool(i))
     else:
         yield from _best(subject, goal, instruments, held)
     for term in {term.name: term for term in (*instruments, objective)}.values():
@@ -65,8 +65,7 @@ def _thresholds(
 ) -> Iterator[Finding]:
     """A threshold at a few limits, in one sentence."""
     rest = [
-        f"for {subject.named('limit').setting(subject.setting('limit', place))} "
-        f"it is {_setting(subject, instruments[0], place)}"
+        f"for {_level(subject, place)} it is {_setting(subject, instruments[0], place)}"
         for place in places[1:]
     ]
     for first in _best(subject, goal, instruments, places[0]) if places else ():
@@ -74,9 +73,13 @@ def _thresholds(
 
 
 def _best(
-    subject: Subject, goal: Term, instruments: list[Term], held: Mapping[str, int]
+    subject: Subject,
+    goal: Term,
+    instruments: list[Term],
+    held: Mapping[str, int],
+    is_again: bool = False,
 ) -> Iterator[Finding]:
-    """The search's answer at one point."""
+    """The search's answer at one point, which may follow that at another limit of a frontier."""
     request = subject.request
     if np.isnan(best := subject.values(subject.quantity("objective"), held)).all():
         return
@@ -99,8 +102,9 @@ def _best(
         others = subject.values(objective, subject.spanning(subject.grid))
         steps = listed(f"{parameter.the} to {setting}" for parameter, setting in settings.values())
         keeping = f" while {listed(limits)}" if limits else ""
-        text = f"to {request['goal']} {goal.the}{keeping}, set {steps}"
-        text += f", which gives {typical(objective, best, others)}"
+        aim = f"to {request['goal']} {goal.the}{keeping}"
+        aim = f"for a limit of {_level(subject, held)}" if is_again else aim
+        text = f"{aim}, set {steps}, which gives {typical(objective, best, others)}"
     if subject.has_draws:
         text += f", across {all_draws(subject, best)}"
     yield Finding(text, tuple(subject.holding(held, *["limit"] * bool(request.get("frontier")))))
@@ -117,10 +121,12 @@ def _limit(
     if not isinstance(limit, dict):
         return subject.named(constraint["output"], constraint["at"]).setting(float(limit))
     if subject.request.get("frontier") and limit["output"] == "limit":
-        if "limit" not in subject.result.coords:
-            return "its limit"
-        return subject.named("limit").setting(subject.setting("limit", held))
+        return _level(subject, held) if "limit" in subject.result.coords else "its limit"
     return subject.named(limit["output"], limit["at"]).the
+
+
+def _level(subject: Subject, held: Mapping[str, int]) -> str:
+    return subject.named("limit").setting(subject.setting("limit", held))
 
 
 def _setting(subject: Subject, instrument: Term, held: Mapping[str, int]) -> str:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from creditsweep.modelling.wording import listed
 from creditsweep.presentation.findings import sweeps
 from creditsweep.presentation.findings.changes import Finding
 from creditsweep.presentation.subject import Subject
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _NEGLIGIBLE = 0.05  # an index
-_MOST_DRIVERS = 3
+_MOST_DRIVERS = 2
 _AMONG_SOLVED = "among the solved draws, "
 
 
@@ -71,10 +70,10 @@ def _drivers(subject: Subject, one: xr.Dataset) -> str | None:
     for i in (i for i in order if i == order[0] or indices[i] >= _NEGLIGIBLE):
         parameter = Term("", {"long_name": str(one["parameter_description"].values[i])})
         margin = "" if margins is None else f" +/- {margins.values[i]:.2f}"
-        drivers.append((parameter.the, f"{indices[i]:.2f}{margin}"))
+        drivers.append((parameter.brief, f"{indices[i]:.2f}{margin}"))
     (first, index), *rest = drivers
-    text = f"{term.does('depends')} most on {first}, whose {kind} is {index}"
-    text += f", against {listed(f'{index} for {other}' for other, index in rest)}" if rest else ""
+    text = f"{term.does('depends')} most on {first} ({kind} {index})"
+    text += "".join(f", then on {other} ({index})" for other, index in rest)
     if indices[order[0]] < _NEGLIGIBLE:
         text = f"{term.does('has')} no {kind} as high as {_NEGLIGIBLE}"
     return text if name == "total_order" else _AMONG_SOLVED + text

@@ -41,14 +41,14 @@ def findings(subject: Subject) -> Iterator[Finding]:
     first = moved[0][0] if moved else terms[0]
     found = [finding for _, finding in moved] + still
     more = chain(
-        _by_borrower(subject, held),
         effects.further(subject, first, held) if moved else (),
         driver(subject, first, held),
         _other_axis(subject, first, held, found) if moved else (),
     )
     chosen = [*found[:2], *islice(more, _MOST - 2), *found[2:]][:_MOST]
     steps = [finding.action or finding for finding in chosen]
-    yield from sorted(chosen, key=lambda finding: steps.index(finding.action or finding))
+    chosen.sort(key=lambda finding: steps.index(finding.action or finding))
+    yield from [*chosen[:2], *_by_borrower(subject, held), *chosen[2:]][:_MOST]
 
 
 def leading(subject: Subject) -> tuple[Term, str | None, dict[str, int]]:
@@ -120,7 +120,7 @@ def driver(subject: Subject, term: Term, held: Mapping[str, int]) -> Iterator[Fi
     if found := _correlations(subject, term, held):
         name, correlation = next(iter(found.items()))
         closely = "most closely " * (len(subject.columns("sample")) > 1)
-        text = f"across the draws, {term.does('moves')} {closely}with {subject.named(name).the}"
+        text = f"across the draws, {term.does('moves')} {closely}with {subject.named(name).brief}"
         text += f" (rank correlation {correlation:+.2f})"
         yield Finding(text, tuple(subject.holding(held)))
 

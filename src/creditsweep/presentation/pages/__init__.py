@@ -26,8 +26,7 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 _FILES = Path(__file__).parent / "files"
-_JSON = json.JSONEncoder(separators=(",", ":"))
-_FIGURE_BYTES = 3_300_000  # with the data and Plotly, and in base64, this leaves a page under 25 MB
+_ROOM = 19_000_000  # for numbers and figures, which with Plotly leaves a page under 25 MB
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def page(
     """
     subject = Subject(result)
     data = explorer_data(subject)
-    shown, room = {}, _FIGURE_BYTES
+    shown, room = {}, (_ROOM - sum(map(len, _as_json(data)))) * 3 // 4  # base64 adds a third
     for key, figure in figures.items():
         if len(figure[0]) <= room:
             shown[key], room = figure, room - len(figure[0])
@@ -99,8 +98,7 @@ def page(
         tables=facts.tables(subject),
         solved=[facts.solved(name, part) for name, part in facts.parts(subject).items()],
         entry=facts.entry(subject),
-        # Without "<", no text of a user's can end the script that holds this.
-        data=(part.replace("<", "\\u003c") for part in _JSON.iterencode(data)),
+        data=_as_json(data),
         plotly=_plotly() if data["start"] else "",
     )
 
@@ -116,6 +114,12 @@ def index(
     scorecard has a `headline`, a `path` and `rows`. Each paper has its figures' paths and captions.
     """
     return _render("index.html", cards=cards, scorecard=scorecard, papers=papers)
+
+
+def _as_json(data: Any) -> Iterator[str]:
+    """In pieces, and without "<", so that no text of a user's can end the script that holds it."""
+    pieces = json.JSONEncoder(separators=(",", ":")).iterencode(data)
+    return (piece.replace("<", "\\u003c") for piece in pieces)
 
 
 def _render(template: str, **context: Any) -> Page:

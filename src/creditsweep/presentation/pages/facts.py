@@ -142,6 +142,8 @@ def _indices(subject: Subject) -> Iterator[Table]:
     for quantity in each(subject.result, "quantity"):
         if not (names := [name for name in _INDICES if name in quantity]):
             return
+        if "total_order" in names and quantity["total_order"].notnull().any():
+            names = [name for name in names if name != "solved_first_order"]  # only a stand-in
         rows = []
         for one in each(
             quantity[[n for n in quantity if str(n).startswith(tuple(names))]], "parameter"
@@ -149,7 +151,7 @@ def _indices(subject: Subject) -> Iterator[Table]:
             cells = []
             for name in names:
                 x, margin = one[name].item(), one.get(f"{name}_margin")
-                within = "" if margin is None else f" \N{PLUS-MINUS SIGN} {margin.item():.2f}"
+                within = "" if margin is None else f"\xa0\N{PLUS-MINUS SIGN}\xa0{margin.item():.2f}"
                 cells.append("" if math.isnan(x) else f"{round(x, 2) + 0.0:.2f}{within}")
             rows.append([capitalised(one["parameter_description"].item()), *cells])
         if any(any(row[1:]) for row in rows):

@@ -150,7 +150,8 @@ function showTip({ points, event }) {
   ];
   const tip = Object.assign($("tip"), { hidden: false });
   tip.textContent = lines.join("\n");
-  tip.style.left = `${Math.max(Math.min(event.clientX + 16, innerWidth - tip.offsetWidth - 24), 0)}px`;
+  const fits = event.clientX + tip.offsetWidth + 40 < innerWidth;
+  tip.style.left = `${Math.max(event.clientX + (fits ? 16 : -16 - tip.offsetWidth), 0)}px`;
   tip.style.top = `${Math.max(Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 8), 0)}px`;
 }
 

@@ -137,7 +137,7 @@ function figure(view, rows) {
   });
   const { low, high, isFlat } = extent(rows.flatMap((row) => [...shown(row), ...shown(row, "low"), ...shown(row, "high")]));
   layout.yaxis = { ...axis(variable), ...(isFlat && x.type !== "labels" && { range: [low, high] }) };
-  if (variable.effect) layout.yaxis.rangemode = "tozero";
+  if (variable.effect && !isScatter(view)) layout.yaxis.rangemode = "tozero";
   // Points without a value are crosses along the bottom.
   const missing = rows.flat().filter((each) => Number.isNaN(each.value));
   layout.yaxis2 = { overlaying: "y", range: [0, 1], visible: false, fixedrange: true };
