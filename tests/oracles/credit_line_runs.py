@@ -75,15 +75,17 @@ class Economy:
         return loans, value
 
 
-def appendix_b(parameters, nodes=200, choices=151, damping=0.1, replies=200, tolerance=1e-7):
-    """The paper's algorithm, on the equity ratios from the leverage requirement up.
+def appendix_b(
+    parameters, nodes=200, choices=151, damping=0.1, replies=200, tolerance=1e-7, span=None
+):
+    """The paper's algorithm, on the equity ratios in `span` or from the requirement up.
 
     A round has at most `replies` updates of the drawdowns, and starts from those of the last round.
     Without a tax, the rounds cycle at our estimates.
     """
     economy = Economy(parameters)
     p = economy.p
-    grid = np.linspace(p.e_req, 0.7, nodes)
+    grid = np.linspace(*span or (p.e_req, 0.7), nodes)
     menu = np.linspace(p.d_min, p.d_max, choices).round(12)
     v, w = np.tile(grid, (2, 1)), np.full((2, nodes), 0.26)
     l = np.tile(economy.need, nodes)

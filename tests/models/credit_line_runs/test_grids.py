@@ -46,9 +46,11 @@ def test_a_search_finds_no_spike_to_land_on():
         MODEL.name,
         maximise={"output": "credit_growth", "at": {"state": "bad"}},
         instruments={"deposit_cost": [0.012, 0.03]},
+        scan=13,
+        tolerance=5e-3,
     )
     assert float(best.deposit_cost) == pytest.approx(0.03, abs=2e-4)
-    assert bad_growth(best) == pytest.approx(0.01, abs=0.02)
+    assert 0 < bad_growth(best) < 0.05  # a spike gave 0.88
 
 
 def test_a_high_deposit_cost_is_not_explosive_and_outputs_keep_their_coordinate():

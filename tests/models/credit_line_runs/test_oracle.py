@@ -55,6 +55,18 @@ def test_appendix_b_agrees_where_no_line_is_cut(changes):
     assert ours == pytest.approx(slow.v, abs=5e-4)
 
 
+def test_at_a_high_deposit_cost_appendix_b_agrees_with_a_narrow_window():
+    p = DEFAULTS | {"gamma": 0.03, "d_min": -0.02, "d_max": 0.04}
+    slow = oracle.appendix_b(p, damping=1, replies=1, tolerance=1e-5, span=(0.45, 0.9))
+    expected = oracle.moments(p, slow.grid, slow.d, slow.l, slow.e_next)
+    point = solve({"gamma": 0.03, "bw": 0.005})
+    for name, allowed in zip(MEANS, (2e-4, 2e-3, 1e-4), strict=True):
+        assert point[name].values == pytest.approx(expected[name], abs=allowed), name
+    # The bias of the default window, which the model's page reports.
+    bias = solve({"gamma": 0.03}).credit_growth - point.credit_growth
+    assert float(bias.sel(state="bad")) == pytest.approx(-0.0013, abs=1e-4)
+
+
 @pytest.mark.parametrize(
     "changes", [{}, {"e_req": 0.15}, {"tau": 0.002}, {"commit": 1, "e_req": 0.2}], ids=str
 )

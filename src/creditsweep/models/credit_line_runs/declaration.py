@@ -106,7 +106,7 @@ def _equity_ratios(setup: Setup) -> Array:
 def _cost(setup: Setup) -> Cost:
     solves = 2 if _FEEDBACK.name in setup.outputs else 1
     size = int(setup.values["grid_nodes"]) / 141
-    return Cost(0.03 * solves * size**1.3, megabytes_per_thread=40 + 16 * size**2)
+    return Cost(0.02 * solves * size**1.3, megabytes_per_thread=40 + 16 * size**2)
 
 
 MODEL = Model(
@@ -169,9 +169,9 @@ MODEL = Model(
     limitations=(
         "The default parameters are our estimates, since the paper's printed ones do not give its "
         "results.",
-        "Each result is one approximate equilibrium. Others pass the same check, with equity "
-        "ratios that can differ by several points, above all under a binding requirement or where "
-        "`attempt` is above 3.",
+        "Each result is one approximate equilibrium. With another `slope_window` others pass the "
+        "same checks, with equity ratios that can differ by several points and bad-state growth "
+        "by half a point. An `attempt` from 4 to 7 has changed that window.",
         "Borrowers are assumed to play the smallest run, though a full run is often an equilibrium "
         "too.",
         "A bank with negative equity carries on; `negative_equity_probability` says how often.",
