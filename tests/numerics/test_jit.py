@@ -25,3 +25,15 @@ def test_the_cache_notices_an_edit_to_a_function_in_another_file(project):
     assert printed[0][1] == "0"
     assert printed[2][1] == "1"
     assert list(project.folder.glob("cache/**/*.nbi"))
+
+
+def test_without_a_cache_folder_nothing_old_runs(project):
+    environment = {**os.environ, "HOME": "/dev/null/x", "PYTHONDONTWRITEBYTECODE": "1"}
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        environment.pop(name, None)
+    (project / "outer.py").write_text(KERNEL)
+    for factor in (3, 50):
+        (project / "inner.py").write_text(INNER.format(factor))
+        printed = project.command(sys.executable, "outer.py", env=environment).split()
+        assert printed == [f"{2.0 * factor}", "0"]
+    assert not list(project.folder.rglob("*.nbi"))
