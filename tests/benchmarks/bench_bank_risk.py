@@ -6,7 +6,7 @@ than the compiled solver, so equal accuracy would only raise the ratios.
 """
 
 import creditsweep
-from benchmarks.harness import Measurement, cpu_seconds
+from benchmarks.harness import Measurement, cpu_seconds, with_strongest
 from creditsweep.models.bank_risk import solver
 from oracles import bank_risk as oracle
 
@@ -37,7 +37,7 @@ def accuracy(results, exact):
     return ", ".join(f"{name} {float(error):.0e}" for name, error in errors.items())
 
 
-def run():
+def speed_ups():
     for preset, values in PRESETS.items():
         exact = creditsweep.solve("bank_risk", preset=preset, grid_nodes=FINE_NODES)
         seconds, ours = seconds_a_point(preset)
@@ -58,3 +58,7 @@ def run():
                 f"against {FINE_NODES} nodes: ours {our_errors}; theirs {accuracy(theirs, exact)}",
                 at_least=target,
             )
+
+
+def run():
+    return with_strongest("bank_risk", speed_ups())

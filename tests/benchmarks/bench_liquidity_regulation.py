@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.harness import Measurement, cpu_seconds
+from benchmarks.harness import Measurement, cpu_seconds, with_strongest
 from creditsweep.modelling.model import Batch, Setup
 from creditsweep.models.liquidity_regulation import solver
 from creditsweep.models.liquidity_regulation.declaration import MODEL
@@ -30,7 +30,7 @@ def batch():
     return Batch(MODEL, setup, points, np.empty((POINTS, 0)), MODEL.coordinates(setup))
 
 
-def run():
+def speed_ups():
     block = batch()
     seconds, ours = cpu_seconds(lambda: solver.solve(block))
     assert not ours["status"].any()
@@ -56,3 +56,7 @@ def run():
             f"three regimes; largest relative difference {error:.1e}",
             at_least=200,
         )
+
+
+def run():
+    return with_strongest("liquidity_regulation", speed_ups())

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import loadmat, savemat
 
-from benchmarks.harness import Measurement, cpu_seconds
+from benchmarks.harness import Measurement, cpu_seconds, with_strongest
 from creditsweep.dsge.pruning import Simulation
 from creditsweep.models.loan_maturity.declaration import MODEL
 from creditsweep.models.loan_maturity.economy import point, solve_economy
@@ -84,7 +84,7 @@ def against_dynare():
 
 def run():
     if shutil.which("octave"):
-        yield from against_dynare()
+        yield from with_strongest("loan_maturity", against_dynare())
     else:
         print("Not compared with Dynare: install Debian's dynare and octave.")
     output = subprocess.check_output([sys.executable, "-c", ONE_POINT], text=True)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 import creditsweep
-from benchmarks.harness import Measurement, cpu_seconds
+from benchmarks.harness import Measurement, cpu_seconds, with_strongest
 from oracles import loan_pricing as oracle
 
 POINTS, SCIPY_POINTS = 8192, 64
@@ -42,7 +42,7 @@ def compiled():
     )
 
 
-def run():
+def speed_ups():
     ours = compiled()
     assert not ours.status.any()
     rows = np.transpose([ours[name].values[:SCIPY_POINTS] for name in RANGES]).tolist()
@@ -66,3 +66,7 @@ def run():
             f"market; largest relative difference {error:.1e}",
             at_least=target,
         )
+
+
+def run():
+    return with_strongest("loan_pricing", speed_ups())

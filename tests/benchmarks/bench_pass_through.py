@@ -3,7 +3,7 @@
 import numpy as np
 
 import creditsweep
-from benchmarks.harness import Measurement, cpu_seconds
+from benchmarks.harness import Measurement, cpu_seconds, with_strongest
 from oracles import pass_through as oracle
 
 POINTS, SCIPY_POINTS = 2**17, 1000
@@ -22,7 +22,7 @@ def plain(delta, low, high, eps, rho):
     return oracle.crisis(borrowers, delta=delta, tolerance=TOLERANCE)
 
 
-def run():
+def speed_ups():
     seconds, ours = cpu_seconds(
         lambda: creditsweep.sweep(
             "pass_through",
@@ -43,3 +43,7 @@ def run():
         f"{seconds / POINTS * 1e6:.2f} us against {baseline / SCIPY_POINTS * 1e6:.0f} us a crisis; "
         f"largest relative difference in a loan {error:.1e}",
     )
+
+
+def run():
+    return with_strongest("pass_through", speed_ups())

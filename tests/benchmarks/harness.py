@@ -29,6 +29,16 @@ def _verdict(met):
     return "met" if met else "MISSED"
 
 
+def with_strongest(subject, speed_ups):
+    """The speed-ups over several baselines, and then the least, which the README quotes."""
+    seen = []
+    for measurement in speed_ups:
+        seen.append(measurement)
+        yield measurement
+    least = min(seen, key=lambda measurement: measurement.value)
+    yield Measurement(f"{subject} over the strongest baseline", least.value, f"the {least.name}")
+
+
 def cpu_seconds(work, repeats=3):
     """The least CPU time of `work()` over some repeats, and its result."""
     times = []

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from creditsweep.numerics.jit import uncached_kernel
+from creditsweep.numerics.jit import kernel, uncached_kernel
 
 _MAX_STEPS = 200
 _EPSILON = 2.220446049250313e-16
@@ -36,22 +36,31 @@ def root_finder(f: Callable[..., float]) -> Callable[..., float]:
             fx = f(x, *args)
             if math.isnan(fx):
                 return math.nan
-            # a becomes the newest point, b the other end of the bracket, c the point dropped.
-            if (fx > 0.0) == (fa > 0.0):
-                c, fc = a, fa
-            else:
-                c, fc, b, fb = b, fb, a, fa
-            a, fa = x, fx
-            best = a if abs(fa) < abs(fb) else b
-            least = (2.0 * _EPSILON * abs(best) + 0.5 * tolerance) / abs(b - a)
-            if fa == 0.0 or not least < 0.5:
-                return best
-            xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
-            share = 0.5
-            if phi * phi < xi and (1.0 - phi) ** 2 < 1.0 - xi:
-                share = fa / (fb - fa) * fc / (fb - fc)
-                share += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
-            share = min(max(share, least), 1.0 - least)
+            a, b, fa, fb, share = _narrow(a, b, fa, fb, x, fx, tolerance)
+            if math.isinf(share):
+                return a if abs(fa) < abs(fb) else b
         return math.nan
 
     return find
+
+
+@kernel
+def _narrow(
+    a: float, b: float, fa: float, fb: float, x: float, fx: float, tolerance: float
+) -> tuple[float, float, float, float, float]:
+    """The bracket after a trial x, and how far across it to try next: inf to stop."""
+    # a becomes the newest point, b the other end of the bracket, c the point dropped.
+    if (fx > 0.0) == (fa > 0.0):
+        c, fc = a, fa
+    else:
+        c, fc, b, fb = b, fb, a, fa
+    a, fa = x, fx
+    least = (2.0 * _EPSILON * abs(a if abs(fa) < abs(fb) else b) + 0.5 * tolerance) / abs(b - a)
+    if fa == 0.0 or not least < 0.5:
+        return a, b, fa, fb, math.inf
+    xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
+    share = 0.5
+    if phi * phi < xi and (1.0 - phi) * (1.0 - phi) < 1.0 - xi:
+        share = fa / (fb - fa) * fc / (fb - fc)
+        share += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+    return a, b, fa, fb, min(max(share, least), 1.0 - least)
