@@ -145,6 +145,7 @@ TRIALS = {
             *("credit_line_rate", "credit_line_default_threshold"),
             *("default_threshold", "term_loan_loss_share"),
         ),
+        variants=({}, {"preset": "binding"}, {"preset": "term_loan_economy"}),
     ),
     "loan_maturity": Trial(
         {"capital_requirement": [0.08, 0.12], "repayment_rate": [0.05, 1]},

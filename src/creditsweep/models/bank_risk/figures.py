@@ -11,7 +11,7 @@ from creditsweep.modelling import drawing
 from creditsweep.modelling.drawing import PALETTE, REGIMES, Slices, capitalised, label, shown
 from creditsweep.modelling.exhibits import PaperFigure, Sweeper, SweepFigure
 from creditsweep.models.bank_risk.declaration import MODEL
-from creditsweep.models.bank_risk.published import READINGS, TERM_LOANS_ONLY, best_policy, point
+from creditsweep.models.bank_risk.published import READINGS, TERM_LOANS_ONLY, point
 
 _TABLE_1 = {p.symbol: float(p.default) for p in MODEL.parameters}
 _LINES: dict[str, Any] = {"color": PALETTE[0], "label": "Credit lines"}
@@ -146,7 +146,7 @@ def _welfare(sweep: Sweeper) -> Figure:
             ax.plot(shown(axis), shown(result[name].sel(regime="planner")), **REGIMES["planner"])
             drawing.mark_calibration(ax, axis)
             ax.set(xlabel=label(axis), ylabel=label(result[name], 30))
-        best = best_policy(result)
+        best = market.isel(market.welfare_gain.argmax(...))
         star = {"color": "black", "ms": 8, "label": "Best requirement"}
         column[0].plot(shown(best.capital_requirement), shown(best.welfare_gain), "D", **star)
         column[0].set_title(_READING[preset])

@@ -72,7 +72,7 @@ def point(sweep: Sweeper, preset: str, **fixed: Any) -> xr.Dataset:
     return sweep(preset=preset, fixed=fixed, outputs=_REPORTED)
 
 
-def best_policy(result: xr.Dataset) -> xr.Dataset:
+def _best_policy(result: xr.Dataset) -> xr.Dataset:
     """The market at the first point of a grid whose welfare ties with the highest."""
     market = result.sel(regime="market")
     gain = market.welfare_gain
@@ -252,7 +252,7 @@ def _single_instrument(sweep: Sweeper, preset: str) -> Iterator[Number | Claim]:
     market, planner = _regimes(result[gains])
     shares = 100 * market / planner
     # Welfare is too flat in the weight for its maximiser to mean anything, so 0.1 is put in.
-    best = best_policy(result.sel(commitment_risk_weight=0.1))
+    best = _best_policy(result.sel(commitment_risk_weight=0.1))
     where, item = "Table 4, single instrument", "Best capital requirement (%)"
     row = Number(where, item, "12", 100 * best.capital_requirement.item(), preset)
     yield _because(row, _too_little_capital(preset))
@@ -275,7 +275,7 @@ def _single_instrument(sweep: Sweeper, preset: str) -> Iterator[Number | Claim]:
 
 def _all_instruments(sweep: Sweeper, preset: str) -> Iterator[Number | Claim]:
     """The leverage limit (58) is the requirement (57) in other units, so it is not searched."""
-    best = best_policy(sweep(preset=preset, grid=_WHOLE_PERCENTS | _EXPOSURE_LIMITS))
+    best = _best_policy(sweep(preset=preset, grid=_WHOLE_PERCENTS | _EXPOSURE_LIMITS))
     where, phi = "Table 4, full implementation", best.capital_requirement.item()
     item = "The same as a multiple of deposits to equity"
     for row in (
