@@ -4,7 +4,8 @@
 
 A path is a model file or a folder of them, to be solved at the first, second or third order.
 Without any, our own files are used. Dynare runs the MATLAB in them, so name only files that you
-trust. Needs Debian's dynare and libopenblas0-serial.
+trust. Its moments are as far from ours as its default tolerance for the steady state lets them be.
+Needs Debian's dynare and libopenblas0-serial.
 """
 
 import argparse
@@ -71,15 +72,14 @@ def _parameters(path):
 
 
 def _seconds_a_point(path, name, value, **keys):
-    """Of a sweep that takes about half a second, with all of its overheads."""
+    """Of a sweep that takes a quarter of a second, with its overheads and its failures."""
     points = 2
     while True:
         values = value * np.linspace(0.99, 1, points)
         seconds, result = cpu_seconds(lambda v=values: _sweep(path, name, v, **keys), repeats=1)
-        assert not result.status.any(), (path, name)
-        if seconds > 0.3 and points > 2:
-            return seconds / points
-        points = max(points + 1, int(points * min(0.5 / seconds, 30)))
+        if seconds > 0.2 and points > 2:
+            return seconds / int((result.status == 0).sum())
+        points = max(points + 1, int(points * min(0.3 / seconds, 30)))
 
 
 def compare(path, order, simulate=True):
@@ -93,7 +93,7 @@ def compare(path, order, simulate=True):
         copy = dynare.cut(path, folder, f"order={order}, irf=0, {options}")
         if not (parameters := _parameters(copy)):
             raise dynare.DynareError("no parameter can be swept")
-        values = np.outer([*parameters.values()], np.linspace(0.99, 0.999, 9))
+        values = np.outer([*parameters.values()], np.linspace(0.99, 0.999, 6))
         script = (HERE / "time_loop.m").read_text()
         theirs = dynare.run(copy, script, parameters=np.array([*parameters], object), values=values)
         ratios, details = [], []

@@ -44,9 +44,11 @@ def cut(path, folder, options, kept=_KEPT):
 def run(copy, script, **inputs):
     """Run the file and then a script, which reads the structure `given` and fills `result`."""
     savemat(copy.with_name("given.mat"), {"given": {"unused": 0, **inputs}})
-    copy.with_name("after_model.m").write_text(script)
+    copy.with_name("after_model.m").write_text(  # a function, since parameters are global names
+        f"function result = after_model(given)\nglobal M_ options_ oo_\n{script}"
+    )
     code = (
-        f"dynare {copy.name} nolog nostrict; load given.mat; result = struct(); after_model; "
+        f"dynare {copy.name} nolog nostrict; load given.mat; result = after_model(given); "
         "save('-v6', 'result.mat', '-struct', 'result');"
     )
     done = subprocess.run(

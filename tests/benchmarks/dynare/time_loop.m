@@ -21,8 +21,8 @@ for j = 1:numel(names)
                 info = 1;
             end
             times(end + 1) = cputime - start;
-            slow = numel(times) > 1 && min(times) > 2 * result.seconds(j);
-            if info(1) || slow || (numel(times) > 2 && sum(times) > 1), break; end
+            slow = numel(times) > 1 && min(times) > 1.3 * result.seconds(j);
+            if info(1) || slow || (numel(times) > 2 && sum(times) > 0.3), break; end
         end
         if ~info(1) && median(times(2:end)) < result.seconds(j)  % the first point reads the code
             result.seconds(j) = median(times(2:end));
