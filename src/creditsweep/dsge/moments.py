@@ -11,7 +11,7 @@ import numpy as np
 
 from creditsweep.dsge.first_order import FirstOrder
 from creditsweep.dsge.linear import solve, sylvester
-from creditsweep.dsge.taylor import Basis
+from creditsweep.dsge.second_order import SecondOrder
 from creditsweep.modelling.model import Array
 from creditsweep.numerics.jit import kernel
 
@@ -66,25 +66,22 @@ class Moments:
         flat = path.reshape(len(path), -1, path.shape[3])
         return (self._policy @ flat.mT).reshape(len(path), -1, *path.shape[1:3]).swapaxes(2, 3)
 
-    def mean_shift(self, policy: Array, monomials: Basis) -> Array:
+    def mean_shift(self, second: SecondOrder) -> Array:
         """The second-order mean less the steady state. These moments must be unfiltered."""
-        k, block = self._motion.shape[1], monomials.block(2)
-        i, j = monomials.factors[block].T
-        quadratic, risk = policy[:, :, block].copy(), i < 0
 
-        def shift(states: Array, scale: float) -> tuple[Array, Array]:
+        def shift(direct: Array) -> tuple[Array, Array]:
             """The part of the mean that is direct, and the part that comes through the state."""
-            squares = states.reshape(len(states), -1).take(np.where(risk, 0, i * k + j), axis=1)
-            direct = quadratic @ np.where(risk, scale, squares)[:, :, None]
             push = self._stable @ (self._linear.carry @ direct)
-            state, _ = solve(np.eye(k) - self._stable_motion, push)
+            state, _ = solve(np.eye(self._motion.shape[1]) - self._stable_motion, push)
             return direct.take(self._variables, axis=1), self._policy @ state
 
-        mean, exists = np.add(*shift(self._states, 1.0))[..., 0], self.stationary.copy()
+        mean = np.add(*shift(second.risk + second.of_shocks + second.of_lags(self._states)))
+        exists = self.stationary.copy()
         if self._linear.trends.any():  # the square of a trend has no mean either
-            for part in shift(self._linear.trends, 0.0):
-                exists &= _negligible(part, quadratic.take(self._variables, axis=1))
-        return np.where(exists, mean, np.nan)
+            sizes = second.sizes().take(self._variables, axis=1)
+            for part in shift(second.of_lags(self._linear.trends)):
+                exists &= _negligible(part, sizes)
+        return np.where(exists, mean[..., 0], np.nan)
 
     @cached_property
     def _path(self) -> Array:

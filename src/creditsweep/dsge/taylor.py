@@ -89,10 +89,11 @@ def expand(tape: Tape, inputs: Array, moves: Array, products: Array) -> tuple[Ar
     """The values and the series of a tape's outputs, where input i moves by the series `moves[i]`.
 
     With no `products` the series are linear, and unit moves give the Jacobian. `inputs` may be a
-    stack of points, and then so may `moves`.
+    stack of points, and then so may `moves`. Their last terms may be left off, if they are zero.
     """
     stack = np.ascontiguousarray(inputs, float).reshape(-1, inputs.shape[-1])
-    size, shape = moves.shape[-1], (*inputs.shape[:-1], len(tape.outputs))
+    size = max(moves.shape[-1], int(products[:, 2].max(initial=0)) + 1)
+    shape = (*inputs.shape[:-1], len(tape.outputs))
     values = np.empty((len(stack), len(tape.outputs)))
     series = np.zeros((*values.shape, size))
     local, work = np.empty((len(tape.operations), 4)), np.zeros((tape.slots.max() + 2, size))
@@ -126,7 +127,7 @@ def _expand(
                 continue
             if operation == INPUT:
                 for k in range(size):
-                    series[slot, k] = own[first, k]
+                    series[slot, k] = own[first, k] if k < own.shape[1] else 0.0
                 continue
             a, b = tape.slots[first], tape.slots[second]  # row 0 stays zero
             by_a, by_b = local[node, 1] if a > 0 else 0.0, local[node, 2] if b > 0 else 0.0

@@ -10,6 +10,7 @@ from creditsweep.dsge.first_order import FirstOrder, Verdict, first_order
 from creditsweep.dsge.linear import is_finite
 from creditsweep.dsge.moments import Moments
 from creditsweep.dsge.perturbation import Solution, higher_order, policy_basis
+from creditsweep.dsge.second_order import SecondOrder
 from creditsweep.dsge.threads import serial_blas
 from creditsweep.modelling.model import Array, Batch
 from creditsweep.own.dynare import limits
@@ -61,7 +62,8 @@ class Solver:
 
     def _stack_size(self, order: int) -> int:
         n, k = self.system.size, self.states
-        values = 3 * n * max(n, (k + order) ** order // (1, 2, 6)[order - 1])
+        terms = (0, len(self.system.lagged) ** 2 // 2, (k + 3) ** 3 // 2)[order - 1]
+        values = n * max(3 * n, terms)
         if order > 1 and values > limits.SERIES_VALUES:
             return 0
         if self.reading.source.settings.hp_filter:
@@ -116,8 +118,7 @@ class _Stack:
         if self._wants("risk_correction", "conditional_mean"):
             risk = np.zeros(steady.shape)
             if self._order > 1:
-                column = policy_basis(self._solver.states, 2).position[self._solver.states,]
-                risk = self._policy[:, self._solver.rows, column]
+                risk = self._second.risk[:, self._solver.rows, 0]
             yield from (("risk_correction", risk), ("conditional_mean", steady + risk))
         if self._wants("mean"):
             yield "mean", steady + self._mean_shift
@@ -167,17 +168,22 @@ class _Stack:
 
     @cached_property
     def _policy(self) -> Array:
-        """Means need only the second order: the third adds nothing to them."""
-        order = self._order if self._wants(*_SIMULATED) else 2
-        policy = higher_order(self._solver.system, self._linear, order)
+        policy = higher_order(self._solver.system, self._linear, 3)
         self._fail("singular", ~is_finite(policy))
         return policy
+
+    @cached_property
+    def _second(self) -> SecondOrder:
+        """Means need no more: the third order adds nothing to them."""
+        second = SecondOrder(self._solver.system, self._linear)
+        self._fail("singular", ~is_finite(second.risk + second.of_shocks))
+        return second
 
     @cached_property
     def _mean_shift(self) -> Array:
         if self._order == 1:
             return np.where(self._unfiltered.stationary, 0.0, np.nan)
-        return self._unfiltered.mean_shift(self._policy, policy_basis(self._solver.states, 2))
+        return self._unfiltered.mean_shift(self._second)
 
     @cached_property
     def _unfiltered(self) -> Moments:
