@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import matplotlib as mpl
 import matplotlib.style
@@ -145,14 +145,15 @@ def settle(figure: Figure) -> None:
                     )
                 axis.set_major_formatter(FuncFormatter(in_digits))
                 axis.set_minor_formatter(NullFormatter())
-            elif axis.get_scale() == "linear" and axis.isDefault_majloc:
-                most = max(3, min(_MOST_TICKS, axis.get_tick_space()))
-                ax.locator_params(name, nbins=most)
+            elif getattr(axis.get_major_locator(), "_nbins", None) == "auto":  # nobody has chosen
+                ticks = cast(MaxNLocator, axis.get_major_locator())
+                ticks.set_params(nbins=max(3, min(_MOST_TICKS, axis.get_tick_space())))
 
 
 def _measuring_once(ax: Axes) -> Callable[..., Bbox | None]:
     """A panel's `get_tightbbox`, which measures its margins again only if its ticks change."""
-    measure, margins = ax.get_tightbbox, {}
+    measure = ax.get_tightbbox
+    margins: dict[object, Any] = {}
 
     def tight_box(*arguments: Any, **options: Any) -> Bbox | None:
         ticks = tuple(tuple(axis.get_majorticklocs()) for axis in (ax.xaxis, ax.yaxis))

@@ -24,7 +24,7 @@ class Slices:
     def __init__(self, dataset: xr.Dataset, at: Mapping[str, Any] | None = None) -> None:
         dims = [str(dim) for dim in dataset["status"].dims]
         self.dataset = dataset
-        self.rows = next((dim for dim in ("sample", "case") if dim in dims), None)
+        self.rows: str | None = next((dim for dim in ("sample", "case") if dim in dims), None)
         self.held = {dim: self._position(dim, (at or {}).get(dim)) for dim in dims}
         # The axes of the grid along which something can be drawn.
         self.axes = [dim for dim in dims if is_numeric(dataset[dim])]

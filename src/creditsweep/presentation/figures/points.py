@@ -106,6 +106,7 @@ def distribution(view: View) -> Drawn | None:
         ax.axvspan(low, high, color=PALETTE[0], alpha=0.15, lw=0, zorder=0, label="5% to 95%")
         ax.axvline(middle, color="0.15", lw=1.4, label="Median")
         ax.locator_params(nbins=5)
+        ax.locator_params("y", integer=True)
         words = "Median {} ({} to {})".format(*(wording.number(v, 3) for v in (middle, low, high)))
         if "effect" in term.attrs:
             signs = {"negative": (x < 0).mean(), "positive": (x > 0).mean()}

@@ -49,7 +49,8 @@ def along(subject: Subject, term: Term, dim: str, held: Mapping[str, int]) -> Fi
         action += (
             f" (the range {'in which most draws have' if subject.has_draws else 'with'} a value)"
         )
-    floor, support = noise(values), []
+    floor = noise(values)
+    support: list[str] = []
     if subject.has_draws:
         with np.errstate(invalid="ignore"):
             change = np.where(values[-1] == values[0], 0, values[-1] - values[0])

@@ -76,7 +76,8 @@ def effect(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | N
         told_as = by(output, change, floor, is_relative)
         if before is not None and not is_relative:
             told_as += _in_context(subject, output, before, change, floor)
-    clauses, support = [f"{action} {told_as}"], []
+    clauses = [f"{action} {told_as}"]
+    support: list[str] = []
     if subject.has_draws:
         clauses[0] += in_draws(subject, output, change, floor)
     elif others := [dim for dim in subject.varying if dim not in axes(subject, term)]:

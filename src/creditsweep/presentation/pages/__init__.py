@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 _FILES = Path(__file__).parent / "files"
+_DPI = 150
 _ROOM = 19_000_000  # for numbers and figures, which with Plotly leaves a page under 25 MB
 
 
@@ -60,13 +61,15 @@ def explore(result: xr.Dataset) -> Page:
     `result` is a sweep or an analysis of any model, or a slice of one. The page displays in
     Jupyter, and `.save(path)` writes it to a file.
     """
+    from creditsweep.modelling.canvas import Canvas, theme
     from creditsweep.presentation.figures.gallery import result_figures
-    from creditsweep.presentation.figures.theme import theme
 
     result, figures = Subject(result).result, {}
     with theme():
         for name, (figure, caption) in result_figures(result, None, {}):
-            figure.savefig(png := io.BytesIO(), format="png", dpi=150)
+            if isinstance(figure, Canvas):
+                figure.fix_layout(_DPI)
+            figure.savefig(png := io.BytesIO(), format="png", dpi=_DPI)
             figures[name] = (png.getvalue(), caption)
     return page(result, Path(result.encoding.get("source", "")).stem, figures)
 
