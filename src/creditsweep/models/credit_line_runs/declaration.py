@@ -170,8 +170,8 @@ MODEL = Model(
         "The default parameters are our estimates, since the paper's printed ones do not give its "
         "results.",
         "Each result is one approximate equilibrium. With another `slope_window` others pass the "
-        "same checks, with equity ratios that can differ by several points and bad-state growth "
-        "by half a point. An `attempt` from 4 to 7 has changed that window.",
+        "same checks, with equity ratios that can differ by several points, and at times with no "
+        "fall in credit at all. An `attempt` from 4 to 7 has changed that window.",
         "Borrowers are assumed to play the smallest run, though a full run is often an equilibrium "
         "too.",
         "A bank with negative equity carries on; `negative_equity_probability` says how often.",

@@ -7,14 +7,14 @@ Ev, Ew   v and w at next quarter's equity ratio, expected over next quarter's st
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from creditsweep.numerics.jit import kernel
 
 # numba compiles a kernel once more for each plain constant that it is given, but not for numpy's.
-GOOD, BAD = np.int64(0), np.int64(1)
+GOOD, BAD = cast(tuple[int, int], (np.int64(0), np.int64(1)))
 ROUNDING = 1e-9  # an equity ratio this close to the requirement meets it
 
 

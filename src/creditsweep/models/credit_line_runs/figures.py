@@ -18,8 +18,7 @@ from creditsweep.models.credit_line_runs.published import REQUIREMENT, TABLE_3, 
 
 _SHOWN = slice(0, 0.3)  # the equity ratios that the figures cover
 _CUTS = {"Equilibrium without cuts": PALETTE[9], "Equilibrium with cuts": PALETTE[1]}
-_FAILURES = ("0.15", PALETTE[8], "0.55", "0.85", PALETTE[2], PALETTE[4], PALETTE[0], PALETTE[5])
-_FAILURES += (PALETTE[3], PALETTE[6])
+_FAILURES = ("0.15", PALETTE[8], "0.55", "0.85", *(PALETTE[i] for i in (2, 4, 0, 5, 3, 6)))
 _RETRIED: dict[str, Any] = {"ls": "", "marker": ".", "color": "black", "label": "Solved by a retry"}
 _MOST_MARKED = 2500  # cells of a map
 _MOST_PANELS = 6
@@ -129,7 +128,7 @@ def _equilibria(result: xr.Dataset) -> Figure | None:
     places = [{dim: i} for dim in facet for i in slices.spread(dim, _MOST_PANELS)] or [{}]
     failures = result.status.attrs["flag_meanings"].split()[1:]
     names = [*_CUTS, *(f"No result: {failure.replace('_', ' ')}" for failure in failures)]
-    colours = [*_CUTS.values(), *islice(cycle(_FAILURES), len(failures))]
+    colours: list[Any] = [*_CUTS.values(), *islice(cycle(_FAILURES), len(failures))]
     shading: dict[str, Any] = {
         "cmap": ListedColormap(colours),
         "vmin": -0.5,
@@ -164,7 +163,7 @@ def _bad_spell(result: xr.Dataset) -> Figure | None:
     outputs = [output.name for output in PATHS if output.name in result]
     if not outputs or result.sizes.get("period", 0) < 2 or slices.rows == "sample":
         return None
-    dim = slices.rows or next(iter(slices.axes), None)
+    dim = slices.rows or (slices.axes[0] if slices.axes else None)
     title = "A bad spell after long good times"
     if dim:
         line = slices.along(dim)

@@ -4,7 +4,7 @@ A function of the state is a flat array with node i and state z at position 2 i 
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -19,8 +19,9 @@ ACROSS = 0  # it reaches across, into states that the economy never visits
 NARROW = 1  # for new issuance it narrows and stays above; for cuts it reaches across
 ABOVE = 2  # it stays above for cuts as well
 
-SMOOTH, STRAIGHT = np.True_, np.False_  # how values are joined up between nodes
-_V, _W = np.int64(0), np.int64(4)  # the first columns of Ev and Ew in `cubics`
+# How values are joined up between nodes, and the first columns of Ev and Ew in `cubics`.
+SMOOTH, STRAIGHT = cast(tuple[bool, bool], (np.True_, np.False_))
+_V, _W = cast(tuple[int, int], (np.int64(0), np.int64(4)))
 
 
 class Grid(NamedTuple):

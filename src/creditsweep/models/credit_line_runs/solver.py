@@ -28,7 +28,8 @@ def _outputs(p: Any, batch: Batch) -> dict[str, Any]:
     status, found, attempt, grid_difference = solve_point(p)
     if not found:
         return {"status": status}
-    outputs = moments(p, found) | {"attempt": attempt, "grid_difference": grid_difference}
+    outputs = moments(p, found)
+    outputs |= {"attempt": attempt, "grid_difference": grid_difference}
     if batch.wants("lowest_deposit_cost"):
         outputs["lowest_deposit_cost"] = lowest_deposit_cost(p)
     if batch.wants("feedback_share"):
