@@ -19,6 +19,12 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+def quotation(page):
+    lines = re.findall(r"^> (.*)", page.read_text("utf-8"), re.M)
+    assert lines
+    return " ".join(lines)
+
+
 @pytest.fixture
 def run_python(project, monkeypatch, capsys):
     """Run a page's Python. A comment on a line of its own is what the code prints."""
@@ -41,11 +47,12 @@ def test_the_readme(project, run_python):
 def test_the_tutorial(project, run_python):
     page = ROOT / "docs/tutorial.md"
     (project / "config.yaml").write_text(*blocks(page, "yaml"))
-    for line in "".join(blocks(page, "sh")).splitlines():
-        project.command(*shlex.split(line))
+    lines = "".join(blocks(page, "sh")).splitlines()
+    printed = "".join(project.command(*shlex.split(line)) for line in lines)
     run_python(page)
-    assert (project / "results/figures/capital/requirement.png").exists()
-    assert len((project / "capital.csv").read_text().splitlines()) == 61
+    assert quotation(page) in printed
+    assert (project / "results/pages/capital.html").exists()
+    assert (project / "capital.xlsx").exists()
 
 
 @pytest.mark.parametrize("page", sorted(REFERENCE), ids=lambda page: page.stem)

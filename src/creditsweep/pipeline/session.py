@@ -216,7 +216,8 @@ class Session(logging.Handler):
             seconds = 0
         owner = forcing.owner(self.run, job)
         name = owner.name if owner else job.wildcards.get("slug", step.removeprefix("write_"))
-        return Task(name, job.message, str(job.log[0]), _START_SECONDS + seconds)
+        reports = step in ("solve", "collect", "calibrate")
+        return Task(name, job.message, str(job.log[0]), _START_SECONDS + seconds, reports)
 
     def _end_job(self, number: int, failed: bool) -> None:
         assert self._terminal

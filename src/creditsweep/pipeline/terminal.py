@@ -29,8 +29,10 @@ class Task:
     title: str
     log: str
     seconds: float
+    reports: bool  # its progress, in its log
     share: float = 0  # that is done
     read: int = 0  # bytes of the log
+    began: float = 0
 
 
 def say(line: str) -> None:
@@ -65,7 +67,7 @@ class Terminal:
     def started(self, task: Task) -> None:
         """Follow a task's log from its start."""
         with self._lock, suppress(FileNotFoundError):
-            task.share = task.read = 0
+            task.share, task.read, task.began = 0, 0, time.monotonic()
             self._running.append(task)
             os.unlink(task.log)
 
@@ -87,6 +89,8 @@ class Terminal:
             with self._lock:
                 for task in self._running:
                     self._read(task)
+                    if not task.reports:
+                        task.share = min(0.9, (time.monotonic() - task.began) / task.seconds)
                 if self._shows_progress:
                     self._show_progress()
 
