@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from creditsweep.models.bank_risk.portfolio import Book, Firms, loan_book, split_firms
 from creditsweep.models.bank_risk.shock import shortfall
 from creditsweep.models.bank_risk.value import Value, expected_gain
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 from creditsweep.numerics.maxima import TRUSTING, advance, begin
 from creditsweep.numerics.roots import root_finder
 
@@ -72,7 +72,7 @@ def default_risk(p: Any, book: Book, E: float) -> tuple[float, float]:
     return probability, ((1.0 - p.xi) * repayments - N) * probability + losses * mean
 
 
-@kernel
+@reading_kernel
 def continuation(p: Any, V: Value, book: Book, E: float, theta: float, keep: float) -> float:
     """beta E[V(K')] - theta E[T]. Default leaves a share `keep` of V(0)."""
     N, X = next_capital(p, book, E)
@@ -117,7 +117,7 @@ def _u_range(p: Any, firms: Firms, E: float) -> tuple[float, float]:
     return highest, min(highest, p.u_scale)
 
 
-@kernel
+@reading_kernel
 def nearest_peak(p: Any, V: Value, E: float, guess: Choice, precision: float) -> Choice:
     """The best portfolio for equity E that lies uphill from the cut-offs of `guess`.
 
@@ -141,7 +141,7 @@ def nearest_peak(p: Any, V: Value, E: float, guess: Choice, precision: float) ->
         outer = advance(outer, inner.fx)
 
 
-@kernel
+@reading_kernel
 def best_portfolio(p: Any, V: Value, guess: Choice, precision: float) -> Choice:
     """The higher of the peaks above a guess and above the best point of a scan, at `guess.E`."""
     E, l_star, u, W = guess

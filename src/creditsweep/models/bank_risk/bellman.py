@@ -21,7 +21,7 @@ from creditsweep.models.bank_risk.bank import (
 from creditsweep.models.bank_risk.policy import highest_peak, policy_value
 from creditsweep.models.bank_risk.portfolio import loan_book, split_firms
 from creditsweep.models.bank_risk.value import Value, linear_value, value_at
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 from creditsweep.numerics.maxima import TRUSTING, advance, begin
 
 PRECISION = 1e-6  # of choices off the grid, as a share of their range
@@ -76,7 +76,7 @@ def solve_bank(p: Any, size: int) -> Solution:
     return Solution(converged, nodes, threshold, V, policy_value(p, nodes, 1.0, 1.0))
 
 
-@kernel
+@reading_kernel
 def _settle(p: Any, V: Value, nodes: Array, threshold: Choice) -> bool:
     """Move the highest node onto the threshold, if V would hardly change.
 
@@ -149,7 +149,7 @@ def _iterate(p: Any, V: Value, nodes: Array, scan: bool, coarse: bool) -> tuple[
     return V, False
 
 
-@kernel
+@reading_kernel
 def _climb_lower_peaks(p: Any, V: Value, nodes: Array) -> None:
     """Move a node onto each lower peak of W(E) - E.
 
@@ -163,7 +163,7 @@ def _climb_lower_peaks(p: Any, V: Value, nodes: Array) -> None:
             node.E, node.l_star, node.u, node.W = peak
 
 
-@kernel
+@reading_kernel
 def nearest_equity(p: Any, V: Value, K: float, guess: Choice, low: float, high: float) -> Choice:
     """The best choice with capital K, off the grid, and with equity between `low` and `high`."""
     step = 0.003 * min(high - low, max(guess.E, 0.01 * high))
@@ -178,7 +178,7 @@ def nearest_equity(p: Any, V: Value, K: float, guess: Choice, low: float, high: 
         search = advance(search, value)
 
 
-@kernel
+@reading_kernel
 def _dividend_threshold(p: Any, V: Value, nodes: Array) -> Choice:
     """The highest point of W(E) - E, after climbing from each of its peaks on the grid."""
     best = Choice(0.0, 0.0, 0.0, -math.inf)

@@ -11,13 +11,13 @@ from creditsweep.models.bank_risk.portfolio import loan_book, split_firms
 from creditsweep.models.bank_risk.shock import expected_surplus
 from creditsweep.models.bank_risk.value import Value, curvatures, interpolate
 from creditsweep.numerics.envelope import factorise, solve_in_place
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 
 _NEWTON_STEPS = 8
 _CORRECTIONS = 6
 
 
-@kernel
+@reading_kernel
 def highest_peak(nodes: Array) -> int:
     """The node with the highest W(E) - E. The bank never holds more equity than that."""
     best = 0
@@ -37,7 +37,7 @@ def up_to_peak(nodes: Array) -> tuple[Array, Array]:
     return E, W
 
 
-@kernel
+@reading_kernel
 def best_equity(p: Any, E: Array, W: Array, c: Array, K: float, first: Any) -> tuple[Any, float]:
     """The segment and the equity that maximise zeta(K - E) + W(E), where W has curvatures c.
 
@@ -127,7 +127,7 @@ def _expectations(
     return constants, on_values, on_curvatures
 
 
-@kernel
+@reading_kernel
 def _dot(weights: Array, x: Array) -> float:
     total = 0.0
     for k in range(len(x)):

@@ -9,7 +9,7 @@ import numpy as np
 
 from creditsweep.modelling.model import Array
 from creditsweep.models.bank_risk.shock import NEARLY, expected_surplus
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 from creditsweep.numerics.powers import power_of_ratio
 
 
@@ -66,7 +66,7 @@ def interpolate(x: Array, y: Array) -> Value:
     return Value(y[0], x, jumps, bends)
 
 
-@kernel
+@reading_kernel
 def value_at(V: Value, K: float) -> float:
     """V(K)."""
     total = V.level
@@ -76,7 +76,7 @@ def value_at(V: Value, K: float) -> float:
     return total
 
 
-@kernel
+@reading_kernel
 def expected_gain(p: Any, V: Value, N: float, X: float) -> float:
     """E[V(K')] - V(0), for K' = max(0, N - P X).
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from creditsweep.modelling.model import Array
 from creditsweep.models.loan_market.declaration import code
-from creditsweep.numerics.jit import kernel, uncached_kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 
 # What every contract reports. The last three derivatives are with respect to log C.
 TERMS = (
@@ -60,7 +60,7 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
     `relief` that it sees falls by the factor `decay` a period.
     """
 
-    @uncached_kernel
+    @reading_kernel
     def demand(
         nu: float, cost: float, borrowers: Array, tables: Array, relief: float, terms: Array
     ) -> tuple[int, float, float]:
@@ -73,7 +73,7 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
         total, slope = _add_up(nu, cost, borrowers, terms)
         return 0, total, slope
 
-    @uncached_kernel
+    @reading_kernel
     def clear(nu: float, capacity: float, args: tuple[Any, ...]) -> tuple[int, float, float, float]:
         """From a guess: a status, a binding premium, its error, and demand's semi-elasticity."""
         low, high = 0.0, math.inf
@@ -95,7 +95,7 @@ def crisis_solver(offer: Callable[..., int]) -> Callable[..., int]:
         status = _NO_CONVERGENCE if abs(excess) < _LEAST_JUMP else _CANNOT_CLEAR
         return status, math.nan, math.nan, math.nan
 
-    @uncached_kernel
+    @reading_kernel
     def solve(
         p: Any, borrowers: Array, tables: Array, relief: float, decay: float, paths: Paths, i: int
     ) -> int:
@@ -177,7 +177,7 @@ def _required_return(nu: float, cost: float, b: Any) -> float:
     return cost + (b.rho + b.drho) * nu
 
 
-@kernel
+@reading_kernel
 def _add_up(nu: float, cost: float, borrowers: Array, terms: Array) -> tuple[float, float]:
     """These contracts' risk-weighted loans after the shock, and their fall per unit of premium."""
     total = slope = 0.0
@@ -190,7 +190,7 @@ def _add_up(nu: float, cost: float, borrowers: Array, terms: Array) -> tuple[flo
     return total, slope
 
 
-@kernel
+@reading_kernel
 def _check(borrowers: Array, terms: Array, error: float) -> tuple[int, float]:
     """A status for one date's contracts, and the largest of their errors and `error`."""
     lending = 0.0

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 from creditsweep.numerics.quadrature import gauss_legendre
 
 # What `expectation` averages. A rough marginal utility is within the share ROUGH_ERROR of the true
@@ -61,7 +61,7 @@ def utility(b: Any, c: float) -> float:
     return growth(power, math.log(c)) if abs(power) < _NEAR_LOG else c**power / power
 
 
-@kernel
+@reading_kernel
 def expectation(
     b: Any, low: float, high: float, least: float, slope: float, what: int
 ) -> tuple[float, float]:

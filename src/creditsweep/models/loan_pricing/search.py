@@ -19,7 +19,7 @@ from creditsweep.models.loan_pricing.repayment import (
     most_receipts,
     riskless_limit,
 )
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 from creditsweep.numerics.roots import root_finder
 
 INTERIOR, KINK, NO_LOAN, ALL_PLEDGED = cast(list[int], np.arange(4))
@@ -87,7 +87,7 @@ def _range(b: Any) -> tuple[float, float, float]:
     return start, min(far, top), top
 
 
-@kernel
+@reading_kernel
 def _insert(b: Any, table: Array, D: float, top: float) -> None:
     """Add a debt to the table, which stays sorted."""
     if 0.0 < D <= top:
@@ -101,7 +101,7 @@ def _insert(b: Any, table: Array, D: float, top: float) -> None:
             b.nodes += 1
 
 
-@kernel
+@reading_kernel
 def tabulate(b: Any, table: Array) -> None:
     """Fill a type's table, with a row on each side of every kink."""
     limit, far, top = _range(b)
@@ -179,7 +179,7 @@ def _value(b: Any, D: float, C: float) -> float:
     return tfp_firm.value(b, D, net, C) if b.kind == TFP_FIRM else contracts.value(b, D, net, z, C)
 
 
-@kernel
+@reading_kernel
 def best_contract(b: Any, table: Array, C: float, terms: Any) -> int:
     """Fill in the borrower's best contract of all that earn C, and return its shape."""
     count, log_C = 0, math.log(C)
@@ -228,7 +228,7 @@ def _surplus(D: float, b: Any, net: float) -> float:
 _break_even = root_finder(_surplus)
 
 
-@kernel
+@reading_kernel
 def offered_rate(b: Any, table: Array, C: float, l: float) -> float:
     """The lowest rate at which the bank earns C on a loan l, or NaN. This solves equation (7)."""
     Y = tfp_firm.output(b, l) if b.kind == TFP_FIRM else 1.0

@@ -18,7 +18,7 @@ from creditsweep.models.loan_pricing.parameters import (
     TFP_FIRM,
 )
 from creditsweep.models.loan_pricing.pareto import SCRATCH_SHAPE, growth
-from creditsweep.numerics.jit import kernel
+from creditsweep.numerics.jit import kernel, reading_kernel
 
 _SYMBOLS = [p.symbol for p in MODEL.parameters if p.per_borrower]
 # A borrower as the kernels see it: its parameters, and what is worked out from them.
@@ -77,7 +77,7 @@ def _prepare(p: Any, b: Any) -> int:
     return _PAYOFF_INFINITE if b.span == math.inf and b.alpha <= heaviest_tail else 0
 
 
-@kernel
+@reading_kernel
 def _relieve(b: Any, table: Array, relief: float) -> None:
     """Give a borrower this share of its debt relief, and bring its table up to date."""
     b.cash_on_hand = b.y0 - b.P0 + relief * b.cash
@@ -86,7 +86,7 @@ def _relieve(b: Any, table: Array, relief: float) -> None:
         search.tabulate(b, table)
 
 
-@kernel
+@reading_kernel
 def _offer(b: Any, table: Array, C: float, relief: float, terms: Any) -> int:
     _relieve(b, table, relief)
     shape = search.best_contract(b, table, C, terms)
