@@ -100,6 +100,8 @@ def _retries(p: Any, first: Answer) -> Iterator[Attempt]:
     if inexact and first.found and first.found.leans_on(p["e_req"]):
         yield Attempt(8, crowded=True)
     elif first.status == _GRID_DEPENDENT or (cycles and not binds):
+        if cycles:  # which can be the luck of one grid
+            yield Attempt(3, step=0.8)
         yield Attempt(3, step=0.5)
     yield from _BINDING if binds else _SLACK
 
