@@ -283,7 +283,8 @@ def _all_instruments(sweep: Sweeper, preset: str) -> Iterator[Number | Claim]:
         Number(where, item, "8", 1 / phi - 1, preset, independent=False),
     ):
         yield _because(row, _too_little_capital(preset))
-    yield Number(where, "Exposure at the best commitment limit", "66", best.exposure.item(), preset)
+    item = "Exposure at the best commitment limit"  # the paper repeats its planner's
+    yield Number(where, item, "66", best.exposure.item(), preset, independent=False)
 
     planner = point(sweep, preset).sel(regime="planner")
     ruled = _market(

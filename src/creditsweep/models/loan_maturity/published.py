@@ -56,7 +56,7 @@ def _moment(
     item += MODEL.output(output).long_name + {1: "", 100: " (%)", 400: " (% a year)"}[factor]
     if where in ("Table 6", "Table 7") and output != "steady_state":
         item += f"; {COLUMNS[preset]}"
-    homes = {
+    homes: dict[str, tuple[str, Any]] = {
         "mean": ("Table 6", printed.TABLE_6),
         "std": ("Table 7", printed.TABLE_7),
         "gdp_correlation": ("Table 5", printed.TABLE_5),

@@ -145,10 +145,10 @@ def transitions(sweep: Sweeper) -> Iterator[Number | Claim]:
 
 
 def _transition(sweep: Sweeper, how: str, **fixed: float) -> Iterator[Number | Claim]:
-    where, instant = "Section 5.4", path(sweep, "instant_rise_path", **fixed)
+    where, instant = "Section 5.4", path(sweep, "instant_rise_path", LT, **fixed)
     for variable, published in (("investment", "-40"), ("gdp", "-5")):
         yield _largest(where, f"Instant rise to 12%, {how}", instant, variable, published, LT)
-    gdp = change(path(sweep, "phased_rise_path", **fixed), "gdp").values
+    gdp = change(path(sweep, "phased_rise_path", LT, **fixed), "gdp").values
     item = f"Phased rise to 12%, {how}: change in GDP on impact (%)"
     yield Number(where, item, "-1.8", float(gdp[1]), LT)
     item = f"Ten quarters into the phased rise, {how}, GDP is still more than 1% lower"
@@ -159,7 +159,7 @@ def variants(sweep: Sweeper) -> Iterator[Claim]:
     """What the paper says in words of contracts and rules that it does not show. Sizes are ours."""
 
     def loss(**fixed: float) -> float:
-        return -peak(path(sweep, "baseline_crisis_path", **_SHORT, **fixed), "bank_equity")
+        return -peak(path(sweep, "baseline_crisis_path", LT, **_SHORT, **fixed), "bank_equity")
 
     usual, floating = loss(), loss(coupon_rate_indexation=0.25)
     item = "Coupons indexed to the deposit rate add to banks' losses in a crisis"

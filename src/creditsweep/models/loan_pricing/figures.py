@@ -95,8 +95,8 @@ def _portfolio(sweep: Sweeper) -> Figure:
     lines(axes[0], cost, result.loss_rate)
     lines(axes[1], cost, result.portfolio_loss_rate)
     lines(axes[2], cost, result.contract_effect, color=PALETTE[2], label="Through loan terms")
-    style = {"color": PALETTE[4], "ls": "--", "label": "Through the loan mix"}
-    lines(axes[2], cost, result.composition_effect, **style)
+    mix = result.composition_effect
+    lines(axes[2], cost, mix, color=PALETTE[4], ls="--", label="Through the loan mix")
     axes[2].set_ylabel("Response of the portfolio's loss\nrate to the log funding cost")
     for ax in axes:
         drawing.mark_calibration(ax, cost)

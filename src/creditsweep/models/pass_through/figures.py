@@ -1,5 +1,7 @@
 """The paper's figures that need only the two elasticities, and the figures of a user's sweep."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from creditsweep.modelling import drawing
@@ -41,7 +43,7 @@ def _persistence(sweep: Sweeper) -> Figure:
     figure, axes = drawing.panels(title, columns=3)
     for ax, name in zip(axes, ("excess_premium", "half_life", "cumulative_premium"), strict=True):
         for k, eps in enumerate(result.repayment_elasticity.values):
-            style = {"color": PALETTE[k], "ls": DASHES[k]}
+            style: dict[str, Any] = {"color": PALETTE[k], "ls": DASHES[k]}
             line = result[name].sel(repayment_elasticity=eps)
             lines(
                 ax, result.demand_elasticity, line, label=f"Repayment elasticity {eps:g}", **style
