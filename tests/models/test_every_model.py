@@ -125,6 +125,8 @@ TRIALS = {
             "credit_adjustment_cost": [0.08, 0.2],
         },
         16,
+        gaps=("lowest_deposit_cost",),
+        variants=({}, {}, {"ranges": {"deposit_cost": [0.007, 0.03]}}),
     ),
     "bank_risk": Trial(
         {"discount_factor": [0.96, 0.97], "capital_requirement": [0.08, 0.12]},
