@@ -4,8 +4,7 @@
 
 A path is a model file or a folder of them, to be solved at the first, second or third order.
 Without any, our own files are used. Dynare runs the MATLAB in them, so name only files that you
-trust. Its moments are as far from ours as its default tolerance for the steady state lets them be.
-Needs Debian's dynare and libopenblas0-serial.
+trust. Needs Debian's dynare and libopenblas0-serial.
 """
 
 import argparse
@@ -103,8 +102,8 @@ def compare(path, order, simulate=True):
                 continue
             ratios.append(seconds / (ours := _seconds_a_point(copy, name, value, **keys)))
             details.append(f"{name}: {ours * 1e3:.3g} ms against {seconds * 1e3:.3g}")
-            if order < 3:
-                result = _sweep(copy, name, [np.atleast_1d(theirs["value"])[j]], **keys)
+            if np.isfinite(theirs["std"].reshape(-1, len(parameters))[:, j]).any():
+                result = _sweep(copy, name, values[j, :1], **keys)
                 gap = max(_gap(result[x].values[0], theirs[x], j) for x in ("mean", "std"))
                 details[-1] += f", moments within {gap:.0e}"
     if not ratios:

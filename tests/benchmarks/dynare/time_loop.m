@@ -26,12 +26,17 @@ for j = 1:numel(names)
         end
         if ~info(1) && median(times(2:end)) < result.seconds(j)  % the first point reads the code
             result.seconds(j) = median(times(2:end));
-            result.value(j) = value;
-            if options_.periods == 0 && ~options_.nomoments
-                result.mean(:, j) = oo_.mean;
-                result.std(:, j) = sqrt(diag(oo_.var));
-            end
+            best = solver;
         end
+    end
+    % Untimed, and more exact than by default: the moments at the first value.
+    [result.mean(:, j), result.std(:, j)] = deal(NaN(M_.orig_endo_nbr, 1));
+    if options_.order < 3 && result.seconds(j) < Inf
+        exact = options_;
+        [exact.solve_algo, exact.solve_tolf, exact.dynatol.f] = deal(best, 1e-10, 1e-10);
+        set_param_value(names{j}, given.values(j, 1));
+        [info, oo_] = stoch_simul(M_, exact, at_rest, {});
+        if ~info(1), [result.mean(:, j), result.std(:, j)] = deal(oo_.mean, sqrt(diag(oo_.var))); end
     end
 end
 result.blas = version('-blas');

@@ -174,5 +174,6 @@ def test_a_steady_state_is_followed_past_a_singular_point(mod):
     np.testing.assert_allclose(result.steady_state[0, 1], np.exp(0.9))
 
 
-def test_a_steady_state_is_found_without_a_guess(mod):
+def test_a_steady_state_is_found_without_a_guess(mod, caplog):
     np.testing.assert_allclose(cs.solve(mod(equation="log(y) = b + x;")).steady_state[1], np.e**2)
+    assert "has no initval" in caplog.text

@@ -56,6 +56,14 @@ class Economy:
         self._sign = steady_state.orientation(self._static, self._known, self._origin)
         if np.isnan(self._known[0]):
             self._warn(own)
+        elif (
+            not (source.initial or own.start.any() or self.system.linear.all())
+            and self._known.any()
+        ):
+            logging.getLogger("creditsweep").warning(
+                "'%s' has no initval, so the steady state that was found may not be the one meant.",
+                source.path,
+            )
 
     def values(self, given: Array) -> Values:
         """`given` has a column for each key, with NaN where the file's formula is to be used."""
