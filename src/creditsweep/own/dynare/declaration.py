@@ -210,7 +210,7 @@ def _cost(reading: Reading, setup: Setup) -> Cost:
         seconds += 6e-8 * n * terms
     if order > 2 and not linear:
         seconds += int(setup.values[reading.name("simulation_length")]) * (2e-7 + 2e-10 * n * terms)
-    megabytes = 50 + min(1e-4 * n * terms, 2000) * (not linear)
+    megabytes = 100 + min(1e-4 * n * terms, 2000) * (not linear)
     if reading.source.python:
         return Cost(seconds + 1e-3, megabytes, threaded=False)
     return Cost(seconds, megabytes)

@@ -18,7 +18,7 @@ from creditsweep.own.dynare.declaration import Reading
 from creditsweep.own.dynare.economy import Economy
 
 _TOLERANCE = 1e-7
-_STACK_VALUES = 2**18  # in the largest array of a stack, which then stays in the cache
+_STACK_VALUES = 2**20  # in the largest array of a stack; with fewer, threads wait for the GIL
 _VERDICTS = {
     Verdict.INDETERMINATE: "indeterminate",
     Verdict.UNSTABLE: "no_stable_solution",
