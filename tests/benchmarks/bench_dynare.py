@@ -138,11 +138,12 @@ def two_cores(path, order):
     """By the clock, so it needs an idle machine."""
     name, value = next(iter(_parameters(path).items()))
     keys = {"fixed": {"order": order}, "outputs": TASKS[order][2]}
-    points = 16 * int(1 + 0.2 / _seconds_a_point(path, name, value, **keys))
+    points = 16 * int(1 + 0.15 / _seconds_a_point(path, name, value, **keys))
     times = {1: [], 2: []}
-    for threads in (2, 1, 2, 1):
+    axis = {"start": 0.99 * value, "stop": value, "num": points}
+    for threads in (2, 1) * 3:
         start = time.perf_counter()
-        _sweep(path, name, value * np.linspace(0.99, 1, points), threads, **keys)
+        _sweep(path, name, axis, threads, **keys)
         times[threads].append(time.perf_counter() - start)
     one, two = min(times[1]), min(times[2])
     detail = f"{points:,} points in {two:.2f} s against {one:.2f} s"
