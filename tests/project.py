@@ -57,7 +57,7 @@ class Project:
 
     def solve(self, *arguments, **options):
         """A run that makes no pages, which is quicker."""
-        return self.run("datasets", *arguments, **options)
+        return self.run("datasets", *arguments, **{"cores": 1, **options})
 
     def start(self, *arguments):
         with (self / "started.log").open("w") as log:

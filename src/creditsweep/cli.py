@@ -1,7 +1,9 @@
 """The `creditsweep` command. Each subcommand imports what it needs, so that help is instant."""
 
 import argparse
+import gc
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
@@ -27,9 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
         if arguments[:1] == ["run"] and not {"-h", "--help"} & set(arguments):
-            from creditsweep.pipeline.arguments import run
-
-            return 0 if run(arguments[1:], HOME / "Snakefile") else 1
+            return 0 if _run(arguments[1:]) else 1
         options = _parser().parse_args(arguments)
         options.command(options)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
@@ -86,6 +86,18 @@ def _parser() -> argparse.ArgumentParser:
     clean = add("clean", _clean, "delete the shards that a config does not use", config=True)
     clean.add_argument("-n", "--dry-run", action="store_true", help="only say how much")
     return parser
+
+
+def _run(arguments: list[str]) -> bool:
+    from creditsweep.pipeline import standby
+
+    # Snakemake takes a second to import, and only then parses its flags. A wrong guess costs time.
+    if not re.search(r"(c|cores)[ =]?1\b|(^| )(-n|--dry)", " ".join(arguments)):
+        standby.get_ready()
+    gc.set_threshold(100_000)
+    from creditsweep.pipeline.arguments import run
+
+    return run(arguments, HOME / "Snakefile")
 
 
 def _planned(config: str | None) -> tuple[Path, "Source", "Run"]:

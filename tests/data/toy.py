@@ -51,6 +51,8 @@ def solve(x, y, count, flip):
             wait_while("hold")
         with (HERE / "calls.log").open("a") as log:
             log.write(f"{x} {y}\n")
+    if STEP:
+        print(".", end="", flush=True)  # a line left open must not hide our messages
     if x < 0:
         raise cs.Unsolved("negative")
     return {"product": scale() * x * y * count * (-1 if flip else 1), "pair": [x, 1 / y]}

@@ -50,10 +50,11 @@ def test_working_files_on_another_file_system_beside_the_users_own(project, undi
 
 
 def test_a_second_config_does_not_silently_replace_the_firsts_result(project):
-    for name, x in (("first", 1), ("second", 2)):
-        project.write(f"{name}.yaml", {"sweeps": {"a": toy([x])}})
-        output = project.command("creditsweep", "run", f"{name}.yaml", "datasets")
-    assert "came from another config, first.yaml. That is kept as results/kept/a.nc" in output
+    project.configure(sweeps={"a": toy()})
+    for name, x in (("first.yaml", 1), ("second.yaml", 2)):
+        project.write(name, {"sweeps": {"a": {"grid": {"x": [x]}}}})
+        output = project.command("creditsweep", "run", "config.yaml", name, "datasets", "-c1")
+    assert "config.yaml with first.yaml. That is kept as results/kept/a.nc" in output
     assert (project.load("kept/a").x, project.load("a").x) == (1, 2)
 
 

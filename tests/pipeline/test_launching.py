@@ -14,12 +14,16 @@ from creditsweep.pipeline.sources import Source
 from project import ROOT, SNAKEMAKE, toy
 
 THROUGH_THE_API = f"""
+import logging
+from contextlib import suppress
 from pathlib import Path
 from snakemake.api import SnakemakeApi
 from snakemake.settings.types import ConfigSettings, DAGSettings, ResourceSettings
+from creditsweep import ConfigError
 
+logging.disable(logging.WARNING)
 for config, target in CALLS:
-    with SnakemakeApi() as api:
+    with suppress(ConfigError), SnakemakeApi() as api:
         api.workflow(
             ResourceSettings(cores=1),
             ConfigSettings(config=config),
@@ -96,17 +100,20 @@ def test_as_a_module_of_another_workflow(project, undisturbed):
     project.write(
         "Snakefile",
         f"module credit:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n"
-        f"    config: {{'sweeps': {{'a': {toy()}}}}}\n"
+        f"    config: {{'sweeps': {{'a': {toy()}}}, 'figures': {{'dpi': 30}}}}\n"
         "use rule * from credit as credit_*\n"
         "rule copy:\n    input: 'results/a.nc'\n    output: 'copy.nc'\n"
         "    shell: 'cp {input} {output}'\n",
     )
-    project.command("snakemake", "copy", "--cores", 1)
+    report = ("--report", "report.html", "--report-after-run")
+    project.command("snakemake", "copy", "credit_all", "--cores", 1, *report)
+    assert "Each quantity" in (project / "report.html").read_text()
     assert (project / "copy.nc").read_bytes() == undisturbed
 
 
 def test_through_snakemakes_python_api(project, undisturbed):
     calls = [({"sweeps": {"a": toy()}}, "datasets"), ({"replicate": ["toy.py"]}, "replicate")]
+    calls.insert(0, ({"sweeps": {"bad": toy(fixed={"z": 1})}}, "datasets"))
     project.command(sys.executable, "-c", f"CALLS = {calls}{THROUGH_THE_API}")
     assert [path.name for path in project.folder.glob("results/*.nc")] == ["a.nc"]
     assert project.read("a") == undisturbed
@@ -124,3 +131,10 @@ def test_a_fresh_run_ends_on_its_findings_and_can_write_its_report(project):
     finding = "Raising the first input from 1 to 4 raises the product from 0.4 to 1.6"
     assert output.index("Does it grow?") < output.index(finding) < output.index("Open results/")
     assert finding in (project / "report.html").read_text()
+
+
+def test_a_snakefile_that_includes_ours_names_the_config(project):
+    project.configure(sweeps={"beside": toy()})
+    project.write("mine.yaml", {"sweeps": {"mine": toy()}})
+    project.write("Snakefile", f"configfile: 'mine.yaml'\ninclude: {str(ROOT / 'Snakefile')!r}\n")
+    assert project.planned("snakemake", "datasets")[1] == {"mine"}

@@ -15,7 +15,7 @@ POINTER = "result.json"  # in a part's folder: the result that holds its points,
 # Every name that a job writes. The folders may be links into a place with the user's own files.
 _OURS = re.compile(
     r"""
-    runs/(H\.(json|orders)|T) | compiled/(\w+\.H|T) | stale
+    runs/(H\.(json|orders)|T) | compiled/(\w+\.H|T)
     | papers/\w+/(H\.json|H/(H\.nc|T)|T)
     | (entries/)?\w+/((analysed|calibrated)\.H\.(nc|jsonl?)|T)
     | (entries/)?\w+/H-H/((plan|result)\.json|\d+-\d+\.shard|collected\.H\.(nc|json)|T)

@@ -4,7 +4,9 @@ import gc
 import logging
 import os
 import sys
+import traceback
 from pathlib import Path
+from typing import NoReturn
 
 from creditsweep.base.errors import ConfigError
 from creditsweep.pipeline import presenting, solving
@@ -26,21 +28,40 @@ def prepare_process() -> None:
 def run_job(step: str, output: str, threads: int) -> None:
     """Call a step, and exit with a plain message if it cannot be done."""
     handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter(f"{WARNING}%(message)s"))
+    handler.setFormatter(
+        logging.Formatter(f"\n{WARNING}%(message)s")
+    )  # a model may leave a line open
     logging.getLogger("creditsweep").addHandler(handler)
     logging.getLogger("creditsweep").propagate = False
     function = getattr(solving, step, None) or getattr(presenting, step)
     try:
         function(Run.frozen(), Path(output), threads)
     except ConfigError as error:
-        sys.exit(f"{ERROR}{error}")
+        _fail(str(error))
     except KeyboardInterrupt:
         sys.exit(130)
-    except (OSError, RuntimeError) as error:
-        if isinstance(error, RuntimeError) and "NetCDF" not in str(error):
+    except Exception as error:
+        if place := _in_users_code(error):
+            traceback.print_exc()
+            _fail(f"{place}: {type(error).__name__}: {error}")
+        if not (isinstance(error, OSError) or "NetCDF" in str(error)):
             raise
-        sys.exit(
-            f"{ERROR}could not write '{output}': {error}. Check the disk's free space and "
+        _fail(
+            f"could not write '{output}': {error}. Check the disk's free space and "
             "permissions, then run again. Finished shards and earlier results are kept."
         )
     gc.freeze()  # a last collection of all the libraries' objects would serve nothing
+
+
+def _in_users_code(error: Exception) -> str | None:
+    """The last line of a user's own that an error passed through, as in one of their figures."""
+    from creditsweep.own.observing import Observation
+
+    is_own, frames = Observation(Path.cwd()).is_own, traceback.extract_tb(error.__traceback__)
+    return next(
+        (f"'{f.filename}', line {f.lineno}" for f in frames[::-1] if is_own(f.filename)), None
+    )
+
+
+def _fail(problem: str) -> NoReturn:
+    sys.exit(f"\n{ERROR}{problem}")

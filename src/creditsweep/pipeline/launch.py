@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 GIVEN: "ContextVar[tuple[list[Path], list[Setting]]]" = ContextVar("GIVEN")
 
 
-def open_run(workflow: Any, config: Mapping[str, Any]) -> Run:
+def open_run(workflow: Any, config: dict[str, Any]) -> Run:
     """The checked config in the main process, and its frozen copy in a cluster job."""
     with plainly():
         if not workflow.is_main_process:
@@ -31,12 +31,12 @@ def open_run(workflow: Any, config: Mapping[str, Any]) -> Run:
         name, session = workflow.modifier.namespace, getattr(workflow, "creditsweep", None)
         if session is None:
             if (workflow.resource_settings.cores or 1) > 1 and not workflow.output_settings.dryrun:
-                standby.prepare("showing", standby.RESULTS)
+                standby.get_ready()
             from creditsweep.pipeline.planning import plan_run
 
             run = plan_run(_guest_source(config) if is_guest else _source(workflow))
             os.environ[VARIABLE] = run.path
-            session = workflow.creditsweep = Session(workflow, run, is_guest)
+            session = workflow.creditsweep = Session(workflow, config, run, is_guest)
             session.name = name
         elif session.name != name:
             raise ConfigError("a workflow can have it as one module only. Join the two configs.")
@@ -57,13 +57,17 @@ def _source(workflow: Any) -> "Source":
     """The user's config. The shipped one runs only where they have none."""
     from snakemake.common import dict_to_key_value_args
 
-    from creditsweep.pipeline.sources import Source, stand_alone, usual_config
+    from creditsweep.inputs.yaml_reader import read_yaml
+    from creditsweep.pipeline.sources import Source, is_ours, stand_alone, usual_config
 
     given = workflow.config_settings
     made = dict_to_key_value_args(given.config, repr_obj=True)
     from_python = bool(given.config) and list(given.config_args) == made
     asked = (given.configfiles, [given.config] if from_python else list(given.config_args or ()))
     files, settings = GIVEN.get(asked)
+    # A Snakefile that includes ours may have named the config with `configfile:`.
+    if named := [Path(file) for file in workflow.configfiles if file not in given.configfiles]:
+        files = [*(file for file in named if is_ours(read_yaml(file).content)), *files]
     if files:
         return Source(files, settings)
     folders = [Path(), *_first_folder()]

@@ -15,6 +15,7 @@ from creditsweep.pipeline.run import RECEIPTS, Run
 
 _CONFIGS = (".yaml", ".yml", ".json")
 _KINDS = {**dict.fromkeys(_CONFIGS, "a config"), ".py": "a model", ".mod": "a model"}
+_KINDS |= dict.fromkeys((".smk", "snakefile"), "a workflow")
 _NETCDF = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
@@ -31,7 +32,8 @@ def refuse_to_replace(file: Path, result: Path) -> None:
         return
     with file.open("rb") as opened:
         kind = "a result" if opened.read(4) in _NETCDF else None
-    kind = kind or _KINDS.get(file.suffix.lower()) or _KINDS.get(file.resolve().suffix.lower())
+    for path in (file, file.resolve()):
+        kind = kind or _KINDS.get((path.suffix or path.name).lower())
     projects = {Path.cwd(), result.absolute().parent.parent, *file.absolute().parents[:2]}
     if not kind and any(_same(file, used) for folder in projects for used in _inputs(folder)):
         kind = "read by a config"

@@ -123,7 +123,7 @@ class Result:
     parts: list[Part]
     options: dict[str, Any]
     figures: dict[str, Any]  # key, formats, dpi and choices; no formats if none are drawn
-    origin: str  # the config file that has it
+    origin: str  # the config files that have it
 
     @property
     def folder(self) -> str:

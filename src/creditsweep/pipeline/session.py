@@ -4,6 +4,8 @@ Snakemake's `onstart` and `onsuccess` are skipped in a module, when there is not
 `--delete-all-output`. So a session wraps the workflow's methods, and follows its log events.
 """
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -11,10 +13,12 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
+from traceback import walk_stack
 from typing import Any
 
 from snakemake.exceptions import LockException
 from snakemake.logging import logger
+from snakemake.settings.enums import Quietness
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from creditsweep.base.errors import ConfigError
@@ -33,19 +37,21 @@ _LONG_SECONDS = 60  # of work, from which notes are worth reading before it as w
 
 @contextmanager
 def plainly() -> Iterator[None]:
-    """End with the message of a `ConfigError`, and no traceback."""
+    """End a command with the message of a `ConfigError`. A caller of the API gets the error."""
     try:
         yield
     except ConfigError as error:
+        if not any(frame.f_code.co_name == "args_to_api" for frame, _ in walk_stack(None)):
+            raise
         sys.exit(f"{ERROR}{error}")
 
 
 class Session(logging.Handler):
     """One run's dealings with a Snakemake workflow. As a module, it is a guest of another."""
 
-    def __init__(self, workflow: Any, run: Run, is_guest: bool) -> None:
+    def __init__(self, workflow: Any, config: dict[str, Any], run: Run, is_guest: bool) -> None:
         super().__init__()
-        self.workflow, self.run, self.is_guest = workflow, run, is_guest
+        self.workflow, self.config, self.run, self.is_guest = workflow, config, run, is_guest
         self.notes = list(run.notes)
         self._tasks: dict[int, Task] = {}
         self._jobs: dict[int, Any] = {}
@@ -82,7 +88,9 @@ class Session(logging.Handler):
 
     @contextmanager
     def _create_report(self, **_: Any) -> Iterator[None]:
-        self.workflow.config["overview"] = overview(self.run)
+        found = {"creditsweep_overview": overview(self.run)}
+        for config in (self.workflow.config, self.config):  # which differ in a module
+            config.update(found)
         yield
 
     @contextmanager
@@ -140,6 +148,9 @@ class Session(logging.Handler):
         for handler in screens if self._is_quiet else ():
             handler.addFilter(self._is_for_the_screen)
         logger.addHandler(self)
+        # We need these events whatever a script has done to logging, and nobody needs them twice.
+        settings = vars(logger).copy()
+        vars(logger).update(disabled=False, propagate=False, isEnabledFor=logger.level.__le__)
         try:
             yield
         except LockException:
@@ -157,7 +168,10 @@ class Session(logging.Handler):
             self._is_quiet = False
         finally:
             logger.removeHandler(self)
+            vars(logger).update(disabled=settings["disabled"], propagate=settings["propagate"])
+            del vars(logger)["isEnabledFor"]
             standby.dismiss()
+            atexit.register(gc.freeze)  # a last collection of Snakemake's objects takes 0.4 s
             if self._terminal:
                 self._terminal.close()
             # The scheduler leaves timers running, which would hold up the exit for a second.
@@ -200,7 +214,8 @@ class Session(logging.Handler):
     def _begin(self) -> Terminal:
         self._jobs = {j.jobid: j for j in self.workflow.dag.needrun_jobs() if forcing.step(j)}
         self._tasks = {number: self._task(job) for number, job in self._jobs.items()}
-        self._terminal = Terminal(list(self._tasks.values()), self._is_quiet and bool(self._tasks))
+        shows_progress = self._is_quiet and bool(self._tasks) and self._speaks()
+        self._terminal = Terminal(list(self._tasks.values()), shows_progress)
         self.run.freeze()
         remember_inputs(self.run)
         if not self.workflow.output_settings.printshellcmds:
@@ -232,9 +247,12 @@ class Session(logging.Handler):
     def _finish(self, failed: bool) -> None:
         if self._terminal:
             self._terminal.close()
-        elif self._is_quiet:
-            say("Nothing to be done: all is up to date.")
         wanted = {str(file) for job in self.workflow.dag.jobs for file in job.output}
+        if not (failed or self._speaks()):
+            return
+        if self._is_quiet and not self._terminal:
+            why = "all is up to date" if wanted else "name a target, such as `all`"
+            say(f"Nothing to be done: {why}.")
         lines, pages = summary(self.run, wanted)
         for line in [*lines, ""]:
             say(line)
@@ -259,6 +277,9 @@ class Session(logging.Handler):
         said = [tuple(error.splitlines()[-4:]) for error in self._errors[:1] if self._is_quiet]
         ours = [(f"{ERROR}{title} was stopped, perhaps for memory or time.",) for title in silent]
         return [*said, *ours] or [(f"{ERROR}stopped. Run it again to go on.",)]
+
+    def _speaks(self) -> bool:
+        return Quietness.ALL not in (self.workflow.output_settings.quiet or ())
 
     def _say_notes(self) -> None:
         for note in self.notes:

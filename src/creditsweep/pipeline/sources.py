@@ -40,9 +40,9 @@ class Source:
             self.content = _laid_over(self.content, own)
 
     def origin(self, *key: str) -> str:
-        """The first file that has a key, as seen from here. Nothing, if only a setting has it."""
+        """The files that have a key, as seen from here. Nothing, if only a setting has it."""
         files = zip(self.paths, self._documents, strict=False)
-        return next((os.path.relpath(path) for path, own in files if key in own.lines), "")
+        return " with ".join(os.path.relpath(path) for path, own in files if key in own.lines)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -72,7 +72,13 @@ def usual_config(*folders: Path) -> Path | None:
 
 def stand_alone(settings: Sequence[Setting]) -> bool:
     """Whether settings are a config of their own, and not just changes to one."""
-    content = Source([], settings).content if settings else {}
+    return bool(settings) and is_ours(Source([], settings).content)
+
+
+def is_ours(content: Any) -> bool:
+    """Whether a config names a model to solve."""
+    if not isinstance(content, Mapping):
+        return False
     sections = (section for section in content.values() if isinstance(section, Mapping))
     entries = [entry for section in sections for entry in section.values()]
     whole = any(isinstance(x, Mapping) and ("model" in x or "models" in x) for x in entries)

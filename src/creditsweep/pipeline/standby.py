@@ -32,6 +32,15 @@ _idle: dict[str, list[subprocess.Popen[str]]] = defaultdict(list)
 _running: set[int] = set()
 
 
+def get_ready() -> None:
+    """Before the config is read: every run writes results, and a first one solves and draws."""
+    if not _idle:
+        is_first = not os.path.exists("results/.receipts")
+        prepare("showing", (*RESULTS, *(FIGURES if is_first else ())))
+        if is_first:
+            prepare("solving", KERNELS)
+
+
 def prepare(kind: str, modules: Sequence[str]) -> None:
     """Have a standby import some modules while this process is busy with something else."""
     if IS_POSSIBLE:
