@@ -120,7 +120,7 @@ def _hide_dask_from_xarray() -> None:
     if "dask" not in sys.modules:
         sys.modules["dask"] = None  # type: ignore[assignment]
         try:
-            sys.modules["xarray"].Variable((), 0)  # from here on it remembers that there are none
+            sys.modules["xarray"].Dataset(coords={"x": [0]})  # it remembers that there is no dask
         finally:
             del sys.modules["dask"]
 
