@@ -298,3 +298,12 @@ def test_what_is_no_result_is_refused(results):
         findings("results/entry.nc")
     with pytest.raises(creditsweep.ConfigError, match="empty"):
         findings(results["grid"].isel(shock=[]))
+
+
+def test_an_effect_says_where_a_tied_parameter_stands():
+    tied = {"start": 1.03, "stop": 1.04, "along": "funding_floor"}
+    grid = {"funding_floor": [0.04, 0.05], "stable_funding_cost": tied}
+    result = creditsweep.sweep("liquidity_regulation", baseline={"funding_floor": 0}, grid=grid)
+    first = creditsweep.findings(result)[0]
+    assert "from 0% to 5%" in first
+    assert first.endswith("at 1.04.")

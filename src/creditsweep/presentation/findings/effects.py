@@ -85,7 +85,11 @@ def effect(subject: Subject, term: Term, held: Mapping[str, int]) -> Finding | N
         changes, _ = _change(subject, term, {**held, **index})
         signs, is_mixed = elsewhere(subject, output, changes, floor, index)
         (clauses if is_mixed else support).extend(signs)
-    holding = tuple(subject.holding(held, *told))
+    tied = [n for dim in subject.grid if dim in told for n in subject.columns(dim) if n not in told]
+    holding = (
+        *(subject.named(name).set_to(subject.setting(name, held)) for name in tied),
+        *subject.holding(held, *told),
+    )
     moves = not is_nil(change, floor)
     return Finding("; ".join(clauses), holding, moves, action, "; ".join(support))
 
