@@ -34,6 +34,9 @@ class Solver:
 
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
+        # Once it has freed a block this large, glibc keeps a stack's memory for the next stack.
+        # Getting it from the system anew costs a quarter of the run, and stalls other threads.
+        np.empty(4_000_000)
         with np.errstate(all="ignore"), serial_blas():
             self.economy = Economy(reading.source, reading.calibration, reading.standard)
         self.system = self.economy.system
