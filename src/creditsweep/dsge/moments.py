@@ -5,13 +5,14 @@ A moment that a unit root leaves undefined is NaN, and the others are computed a
 
 import cmath
 import math
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from creditsweep.dsge.first_order import FirstOrder
 from creditsweep.dsge.linear import solve, sylvester
 from creditsweep.dsge.second_order import SecondOrder
+from creditsweep.dsge.threads import lazy
 from creditsweep.modelling.model import Array
 from creditsweep.numerics.jit import kernel
 
@@ -26,12 +27,12 @@ class Moments:
         self._stable = np.eye(self._motion.shape[1]) - linear.trends  # projects the trends away
         self._stable_motion = self._stable @ self._motion
 
-    @cached_property
+    @lazy
     def stationary(self) -> Array:
         """Whether each variable is free of the unit roots."""
         return _negligible(self._policy @ self._linear.trends, self._policy)
 
-    @cached_property
+    @lazy
     def variance(self) -> Array:
         """Of each variable. What is only rounding is zero."""
         variance = self._of_variables(self._states)
@@ -83,14 +84,14 @@ class Moments:
                 exists &= _negligible(part, sizes)
         return np.where(exists, mean[..., 0], np.nan)
 
-    @cached_property
+    @lazy
     def _path(self) -> Array:
         """The filtered state after each shock, until the filter has run out."""
         if not self._smoothing:
             return self._linear.loading.mT[:, None].copy()
         return self._respond(_hp_weights(self._smoothing))
 
-    @cached_property
+    @lazy
     def _states(self) -> Array:
         return self._covariance(self._path)
 

@@ -1,7 +1,6 @@
 """Solve a block of points of a Dynare file, a stack of them at a time."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
@@ -11,7 +10,7 @@ from creditsweep.dsge.linear import is_finite
 from creditsweep.dsge.moments import Moments
 from creditsweep.dsge.perturbation import Solution, higher_order, policy_basis
 from creditsweep.dsge.second_order import SecondOrder
-from creditsweep.dsge.threads import serial_blas
+from creditsweep.dsge.threads import lazy, serial_blas
 from creditsweep.modelling.model import Array, Batch
 from creditsweep.own.dynare import limits
 from creditsweep.own.dynare.declaration import Reading
@@ -169,30 +168,30 @@ class _Stack:
         yield "autocorrelation", (sample.lagged / std**2).clip(-1.0, 1.0)
         yield "correlation", (sample.covariance / np.outer(std, std)).clip(-1.0, 1.0)
 
-    @cached_property
+    @lazy
     def _policy(self) -> Array:
         policy = higher_order(self._solver.system, self._linear, 3)
         self._fail("singular", ~is_finite(policy))
         return policy
 
-    @cached_property
+    @lazy
     def _second(self) -> SecondOrder:
         """Means need no more: the third order adds nothing to them."""
         second = SecondOrder(self._solver.system, self._linear)
         self._fail("singular", ~is_finite(second.risk + second.of_shocks))
         return second
 
-    @cached_property
+    @lazy
     def _mean_shift(self) -> Array:
         if self._order == 1:
             return np.where(self._unfiltered.stationary, 0.0, np.nan)
         return self._unfiltered.mean_shift(self._second)
 
-    @cached_property
+    @lazy
     def _unfiltered(self) -> Moments:
         return Moments(self._linear, self._solver.rows)
 
-    @cached_property
+    @lazy
     def _filtered(self) -> Moments:
         if not self._smoothing:
             return self._unfiltered
