@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections import namedtuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from creditsweep.entries.context import Context
 from creditsweep.entries.entry import Entry
 from creditsweep.entries.resolve import resolve
 from creditsweep.modelling.model import Batch, Setup
+from creditsweep.own import workers
 from creditsweep.sweeps.problem import solve_batch
 from creditsweep.sweeps.trial import try_one_point
 
@@ -65,6 +67,35 @@ def test_an_import_does_not_count_towards_the_timeout(model, write):
     assert creditsweep.solve(model("import slow; return {'y': x}", keys="timeout=0.2")).y == 1
 
 
+def test_an_import_that_hangs_is_named_and_ended(model, write, monkeypatch, caplog):
+    monkeypatch.setattr(workers, "_LONG_SECONDS", 0.3)
+    monkeypatch.setattr(workers, "_PREPARING_SECONDS", 0.6)
+    write("project/slow.py", "import time; time.sleep(100)")
+    result = creditsweep.sweep(model("import slow", keys="timeout=0.2"), grid={"x": [2]})
+    assert statuses(result) == ["timed_out"]
+    assert "has been at x=2.0" in caplog.text
+
+
+def test_a_function_may_start_processes_and_close_its_output(model, write):
+    body = """
+    with multiprocessing.Pool(1) as pool, ProcessPoolExecutor(1) as executor:
+        y = pool.apply(twice, [x]) + executor.submit(twice, x).result()
+    sys.stdout.close()
+    return {"y": y}
+    """
+    top = """
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+    def twice(x): return 2 * x
+    """
+    assert creditsweep.solve(model(body, top=top, keys="timeout=20")).y == 4
+
+
+def test_a_script_beside_the_model_does_not_stand_in_for_a_library(model, write):
+    write("project/numbers.py", "raise SystemExit")
+    assert creditsweep.solve(model("return {'y': x}")).y == 1
+
+
 def test_a_search_goes_on_past_a_crash(model):
     path = model("return {'y': os._exit(1) if x == 1 else (x - 0.3) ** 2}")
     best = creditsweep.optimal_policy(path, minimise="y", instruments={"x": [0, 1]})
@@ -82,13 +113,13 @@ def test_one_interrupt_ends_a_script_from_standard_input_and_its_workers(model, 
             f"import signal; signal.signal(2, signal.default_int_handler); {script}"
         )
         process.stdin.close()
-        while len(workers := list(path.parent.glob("*.pid"))) < 2 and process.poll() is None:
+        while len(started := list(path.parent.glob("*.pid"))) < 2 and process.poll() is None:
             time.sleep(0.05)
         time.sleep(1)
         os.killpg(process.pid, signal.SIGINT)
         process.wait(20)
         assert "has been at x=2.0" in process.stderr.read()
-    assert not any(psutil.pid_exists(int(file.stem)) for file in workers)
+    assert not any(psutil.pid_exists(int(file.stem)) for file in started)
 
 
 def test_on_a_dask_client_and_inside_its_tasks(model, caplog):
@@ -115,6 +146,7 @@ def test_on_a_dask_client_and_inside_its_tasks(model, caplog):
         (np.ma.array([2.0], mask=True), "not_finite"),
         ([2, 2], "exception"),
         ("2", "exception"),
+        pytest.param(10**400, "exception", id="huge"),
         (None, "exception"),
     ],
 )
@@ -133,6 +165,19 @@ def test_values_are_matched_by_label():
         assert solved(lambda x, y=value: {"y": y}, dims=("bank", "year"))[1] == [[[1, 2], [3, 4]]]
     for value in (swapped.rename({"large": "big"}), [1, np.ma.masked]):
         assert solved(lambda x, y=value: {"y": y}, dims=("bank",))[0] != ["ok"]
+
+
+def test_labels_are_kept_in_spare_axes_and_in_lists():
+    swapped = pd.Series({"large": 2, "small": 1})
+    column, named = swapped.to_frame("v"), namedtuple("Banks", "large small")(2, 1)
+    for value in (column, column.T, xr.DataArray(column.T), [swapped], named):
+        assert solved(lambda x, y=value: {"y": y}, dims=("bank",)) == (["ok"], [[1, 2]])
+    rows = [swapped, 2 + swapped[::-1]]
+    for value in (rows, list(map(dict, rows)), [named, [3, 4]], {"large": [2, 4], "small": [1, 3]}):
+        assert solved(lambda x, y=value: {"y": y}, dims=("year", "bank"))[1] == [[[1, 2], [3, 4]]]
+    for value in (column.rename({"large": "big"}), rows, pd.concat(rows, axis=1)):
+        assert solved(lambda x, y=value: {"y": y}, dims=("bank",))[0] == ["exception"]
+    assert solved(lambda x: {"y": rows}, dims=("bank", "year"))[0] == ["exception"]
 
 
 def test_a_vectorised_function_gives_each_point_its_own_status():

@@ -1,17 +1,24 @@
 """Whatever an own model is made of is found, so that no number outlives an edit."""
 
 import importlib
+import logging
 import os
 import py_compile
 import shutil
+import sqlite3
 import sys
+import warnings
+from contextlib import closing
+from pathlib import Path
 
+import numpy as np
 import pytest
 import xarray as xr
 
 import creditsweep
 from creditsweep import ConfigError
 from creditsweep.own.loading import load
+from creditsweep.pipeline.run import RECEIPTS, WORK
 from creditsweep.sweeps.registry import load_model, model_files, model_hash
 
 
@@ -49,8 +56,14 @@ sys.meta_path.remove(Finder)
         ("project/k.py", "import runpy; K = runpy.run_path(str(HERE / 'k.py'))['K']"),
         ("shared/k.txt", "K = np.loadtxt(HERE / '../shared/k.txt', usecols=2)"),
         ("project/k.csv", "import pandas; K = int(pandas.read_csv(HERE / 'k.csv').columns[0][4])"),
+        ("project/k.txt", "import linecache as c; K = int(c.getline(str(HERE / 'k.txt'), 1)[4])"),
+        (
+            "project/k.txt",
+            "K = int((f := HERE / 'k.txt').read_text()[4]); f.write_text(f'K = {K}')",
+        ),
+        ("project/k.txt", "(f := HERE / 'k.txt').open('a').close(); K = int(f.read_text()[4])"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_an_edit_is_seen_however_the_file_is_reached(model, write, file, top):
     write("project/lib/equations.py", "from lib.k import K")
@@ -134,18 +147,12 @@ def test_declared_data_must_exist(model):
         load_model(str(model(keys="data='absent.csv'")))
 
 
-def test_a_cached_numba_function_never_runs_old_machine_code(model, write, monkeypatch, tmp_path):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    top = """
-    import numba
-    from helper import FACTOR
-    K = numba.njit(cache=True)(lambda: FACTOR)()
-    """
+def test_a_cached_numba_function_never_runs_old_machine_code(model, monkeypatch):
+    top = "import numba; F = int(os.environ['F']); K = numba.njit(cache=True)(lambda: F)()"
     path = model(top=top)
     for k in (1, 7):
-        write("project/helper.py", f"FACTOR = {k}")
+        monkeypatch.setenv("F", str(k))
         assert constant(path) == k
-    assert len(list(tmp_path.glob("cache/own-*/*.nbc"))) == 2
 
 
 def test_a_module_whose_name_is_computed_counts_once_it_has_been_seen(model, write, tmp_path):
@@ -160,3 +167,101 @@ def test_a_module_whose_name_is_computed_counts_once_it_has_been_seen(model, wri
     data.write_text("7")
     assert model_hash(str(path)) != before
     assert data in model_files(str(path))
+
+
+def test_points_from_before_an_edit_to_such_a_module_cannot_return(model, write, monkeypatch):
+    path, module = model("return {'y': __import__('K'.lower()).K}"), write("project/k.py", "K = 1")
+    monkeypatch.chdir(path.parent)
+    os.makedirs(WORK)
+    before = model_hash(str(path))
+    creditsweep.solve(path)
+    module.write_text("K = 7")
+    for lost in (Path(WORK).name, Path(RECEIPTS).name):
+        ignore = shutil.ignore_patterns("__pycache__", lost)
+        copy = shutil.copytree(path.parent, path.parent.with_name(f"no{lost}"), ignore=ignore)
+        monkeypatch.chdir(copy)
+        assert model_hash(str(copy / path.name)) != before
+
+
+def test_a_database_that_is_named_by_a_uri(model):
+    top = """
+    import sqlite3
+    base = sqlite3.connect((HERE / "k 1.db").as_uri() + "?mode=ro", uri=True)
+    K = base.execute("pragma user_version").fetchone()[0]
+    base.close()
+    """
+    path = model(top=top)
+    for k in (1, 7):
+        with closing(sqlite3.connect(path.with_name("k 1.db"))) as base:
+            base.execute(f"pragma user_version = {k}")
+        assert constant(path) == k
+
+
+@pytest.mark.parametrize(
+    ("top", "keys", "others_count"),
+    [
+        ("os.listdir(HERE / 'banks')", "", True),
+        ("list(os.walk(HERE))", "", True),
+        ("list(HERE.rglob('*.csv'))", "", False),
+        ("import glob; glob.glob('banks/*.csv')", "", False),
+        ("", "data='.'", True),
+    ],
+)
+def test_names_in_a_folder_count_but_not_a_runs(model, write, monkeypatch, top, keys, others_count):
+    path = model(top=top, keys=keys)
+    monkeypatch.chdir(path.parent)
+    write("project/banks/a.csv", "")
+    before = model_hash(str(path))
+    for folder in ("results", ".snakemake/log", "banks/__pycache__"):
+        write(f"project/{folder}/a.csv", "")
+    assert model_hash(str(path)) == before
+    write("project/banks/notes.txt", "")
+    assert (model_hash(str(path)) != before) == others_count
+    before = model_hash(str(path))
+    write("project/banks/b.csv", "")
+    assert model_hash(str(path)) != before
+
+
+def test_data_behind_a_link_to_a_folder(model, write):
+    path, hashes = model(keys="data='data'"), set()
+    folders = [write(f"project/data/{k}/k.txt", k).parent for k in "17"]
+    (folders[0] / "circle").symlink_to(folders[0].parent)
+    for folder in folders:
+        (link := folder.with_name("latest")).symlink_to(folder)
+        hashes.add(model_hash(str(path)))
+        link.unlink()
+    assert len(hashes) == 2
+
+
+def test_a_model_that_keeps_changing_its_source_is_refused(model, write):
+    write("project/guess.txt", "1")
+    read, rewrite = "G = (f := HERE / 'guess.txt').read_text()", "f.write_text(G + '1')"
+    with pytest.raises(ConfigError, match=r"changes '.*guess.txt' each time it loads"):
+        load(model(top=f"{read}; {rewrite}"))
+    with pytest.raises(ConfigError, match=r"writes '.*guess.txt' while it solves"):
+        creditsweep.solve(model(f"{rewrite}; return {{'y': x}}", top=read))
+    assert creditsweep.solve(model(f"{read}; {rewrite}; return {{'y': x}}")).y == 1
+
+
+def test_a_models_settings_hold_in_its_worker_alone(model, write, capfd):
+    top = """
+    import logging.config, warnings
+    print("loading"); os.system("echo loading")
+    logging.config.dictConfig({"version": 1}); logging.basicConfig(level=1, force=True)
+    logging.disable(); warnings.simplefilter("always"); np.seterr(all="raise")
+    os.chdir(HERE); os.environ["MINE"] = "2"; sys.stdout = None
+    """
+    path = model("return {'y': np.loadtxt('k.txt') * int(os.environ['MINE'])}", top=top)
+    write("project/k.txt", "7")
+    logger = logging.getLogger("creditsweep")
+
+    def settings():
+        logs = logger.disabled, logger.isEnabledFor(30), logging.root.level, *logging.root.handlers
+        return logs, warnings.filters[:], np.geterr(), os.getcwd(), dict(os.environ), sys.stdout
+
+    before = settings()
+    load(path)
+    assert settings() == before
+    assert creditsweep.solve(path).y == 14
+    printed = capfd.readouterr()
+    assert (printed.out, printed.err.count("loading")) == ("", 4)

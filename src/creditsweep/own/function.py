@@ -112,9 +112,7 @@ def _declare(data: Sequence[str | os.PathLike[str]], folder: Path) -> None:
         path = folder / Path(name).expanduser()
         if not path.exists():
             raise ConfigError(f"there is no '{path}', which `data` lists. Check the path.")
-        inside = (file for file in path.rglob("*") if "__pycache__" not in file.parts)
-        for file in [path] if path.is_file() else inside:
-            observing.declare(file)
+        observing.declare_all(path)
 
 
 def _check(

@@ -2,7 +2,7 @@
 
 Loading a file does not show these, so they are found from its import statements, by Python's own
 finders and without running anything. The rest, such as a module whose name is computed, are seen
-while the model solves, and remembered beside its bytecode.
+while the model solves, and remembered.
 """
 
 import ast
@@ -17,6 +17,8 @@ from pathlib import Path
 from creditsweep.base.atomic import write_text
 from creditsweep.base.source import digest, module_file
 from creditsweep.own.observing import Observation, content, state, unobserved
+
+_WORK, _RECEIPTS = "results/.work", "results/.receipts"  # a run's shards, and its results' records
 
 
 def follow(seen: Observation) -> set[Path]:
@@ -84,22 +86,30 @@ def _find(name: str, folders: list[str] | None) -> ModuleSpec | None:
     return None
 
 
-def remember(model: Path, version: str, files: Iterable[Path]) -> None:
+def remember(model: Path, version: str, start: Path, files: Iterable[Path]) -> None:
     """Note what the files hold that one version of a model was seen to import while it solved."""
     for file in files:
-        place = os.path.relpath(file, model.parent)
-        note = model.parent / "__pycache__" / f"creditsweep-{version}-{digest(place)}.json"
-        with suppress(OSError):
-            if not note.exists():
-                write_text(note, json.dumps([place, content(file, state(file))]))
+        place, in_workflow = os.path.relpath(file, model.parent), (start / _WORK).is_dir()
+        for folder, name in _notes(model, version, start)[: None if in_workflow else 1]:
+            with suppress(OSError):
+                if not (note := folder / f"{name}-{digest(place)}.json").exists():
+                    write_text(note, json.dumps([place, content(file, state(file))]))
 
 
-def recall(model: Path, version: str) -> dict[Path, bool]:
+def recall(model: Path, version: str, start: Path) -> dict[Path, bool]:
     """Those files, and whether each has been edited since it was first seen."""
-    found = {}
-    for note in sorted(model.parent.glob(f"__pycache__/creditsweep-{version}-*.json")):
-        with suppress(OSError, ValueError):
-            place, then = json.loads(note.read_text())
-            file = Path(os.path.normpath(model.parent / place))
-            found[file] = content(file, state(file)) != then
-    return found
+    found: dict[Path, bool] = {}
+    for folder, name in _notes(model, version, start):
+        for note in folder.glob(f"{name}-*.json"):
+            with suppress(OSError, ValueError):
+                place, then = json.loads(note.read_text())
+                file = Path(os.path.normpath(model.parent / place))
+                found[file] = found.get(file) or content(file, state(file)) != then
+    return dict(sorted(found.items()))
+
+
+def _notes(model: Path, version: str, start: Path) -> list[tuple[Path, str]]:
+    """Where notes lie: by the model, and with a run's points, so that none outlives them."""
+    name = digest(version, os.path.relpath(model, start))
+    with_points = [(start / folder / "imports", name) for folder in (_WORK, _RECEIPTS)]
+    return [(model.parent / "__pycache__", f"creditsweep-{version}"), *with_points]

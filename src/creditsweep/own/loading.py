@@ -1,6 +1,7 @@
 """Running a user's Python file, and knowing all that it is made of."""
 
 import importlib
+import linecache
 import os
 import sys
 import threading
@@ -15,10 +16,16 @@ from types import ModuleType
 from creditsweep.base.errors import ConfigError
 from creditsweep.base.source import digest, source_hash
 from creditsweep.own import later_imports
+from creditsweep.own.host import shielded
 from creditsweep.own.observing import Observation, content, declare, observing, state, unobserved
 
+OWN_SOURCE = (
+    "but that file is part of the model's source, so no result could be kept. Write to a file that "
+    "the model does not read or list while it loads, and that is not in `data`."
+)
 _PREFIX = "creditsweep_model_"
 _KEPT = ("__main__", "__mp_main__", _PREFIX)  # modules that no import could bring back
+_STANDARD = os.path.dirname(os.__file__)
 
 _lock = threading.RLock()
 _loaded: dict[Path, "Loaded"] = {}
@@ -28,16 +35,22 @@ _offered: list["Loaded"] = []  # the one whose modules and folders can be import
 class Loaded:
     """A user's file that has been run: its `module`, its `files` and their `fingerprint`."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, lasting: bool) -> None:
         self.path = path
         self.seen = Observation(path.parent)
         self.search_path = list(sys.path)  # as it was before the file added to it
         self.module = ModuleType(_PREFIX + digest(str(path)))
         self.module.__file__ = str(path)
-        self._run()
-        self.version = self.seen.fingerprint(path)
-        self.states = {f: x for f, x in self.seen.read.items() if f not in self.seen.written}
-        self._later = later_imports.recall(path, self.version)
+        with shielded(lasting):
+            self._run()
+        if not lasting:  # so that a user's queue.py does not stand in when a library imports queue
+            self._folders.insert(0, _STANDARD)
+        self.states, self._patterns = dict(self.seen.read), set(self.seen.listed)
+        self.contents = {file: content(file, found) for file, found in self.states.items()}
+        self._names = self.seen.names(self._patterns)
+        names = sorted(os.path.relpath(name, path.parent) for name in self._names)
+        self.version = digest(self.seen.fingerprint(path), names)
+        self._later = later_imports.recall(path, self.version, self.seen.start)
         self._watched = {**{file: state(file) for file in self._later}, **self.states}
         self._surroundings = self._look_around()
 
@@ -60,6 +73,13 @@ class Loaded:
         if new := {file: state(file) for file in files if file not in self._watched}:
             self._watched = {**new, **self._watched}
 
+    def changed(self, files: set[Path]) -> list[Path]:
+        """Those of some files that would now give it another fingerprint."""
+        found = {f for f in files & self.states.keys() if content(f, state(f)) != self.contents[f]}
+        if new := (files & self.seen.created) - self._names:
+            found |= new & self.seen.names(self._patterns)
+        return sorted(found)
+
     def is_current(self, offered: bool = False) -> bool:
         """Whether running the file again would find everything as it was."""
         if sys.path != (self._folders if offered else self.search_path):
@@ -70,12 +90,13 @@ class Loaded:
     def _look_around(self) -> object:
         """What the file may have depended on without opening it."""
         listings = {}
-        for folder in {self.path.parent, *self.seen.listed, *(f.parent for f in self.states)}:
+        for folder in {self.path.parent, *(f.parent for f in self.states)}:
             with suppress(OSError), unobserved():
                 names = os.listdir(folder)
                 listings[folder] = {name for name in names if not name.startswith((".", "__"))}
         # pytest changes its variable with every test, which would start new workers for each.
-        return listings, os.getcwd(), {**os.environ, "PYTEST_CURRENT_TEST": ""}
+        environment = {**os.environ, "PYTEST_CURRENT_TEST": ""}
+        return listings, self.seen.names(self._patterns), os.getcwd(), environment
 
     def _run(self) -> None:
         """The user's modules that are imported already are set aside, so that they run afresh."""
@@ -85,6 +106,9 @@ class Loaded:
         sys.modules[self.module.__name__] = self.module
         sys.path.insert(0, str(self.path.parent))
         importlib.invalidate_caches()
+        for name, lines in list(linecache.cache.items()):
+            if len(lines) > 1 and lines[1]:  # it has a time, so it is a file and no notebook's cell
+                linecache.cache.pop(name, None)
         try:
             with observing(self.seen):
                 _execute(self.module, self.seen)
@@ -117,10 +141,11 @@ class Loaded:
                 del sys.modules[name]
 
 
-def load(path: Path) -> Loaded:
+def load(path: Path, lasting: bool = False) -> Loaded:
     """Run the file at an absolute path, unless nothing that it used has changed since it last ran.
 
-    Raises a `ConfigError` that names the file and the line if it fails.
+    Raises a `ConfigError` that names the file and the line if it fails. What the file does to
+    this process, such as to its working folder, is undone unless it is to be `lasting`.
     """
     with _lock:
         if _offered == [_loaded.get(path)] and _offered[0].is_current(offered=True):
@@ -128,12 +153,20 @@ def load(path: Path) -> Loaded:
         while _offered:
             _offered.pop().withdraw()
         if path not in _loaded or not _loaded[path].is_current():
-            loaded = Loaded(path)
-            # A file that leaves a cache behind reads something else from its second run on.
-            _loaded[path] = Loaded(path) if any(map(Path.exists, loaded.seen.created)) else loaded
+            _loaded[path] = Loaded(path, lasting) if lasting else _settled(path)
         _loaded[path].offer()
         _offered[:] = [_loaded[path]]
         return _reported(_loaded[path])
+
+
+def _settled(path: Path) -> Loaded:
+    """A file that leaves a cache behind, or tidies its input, reads something else next time."""
+    loaded = Loaded(path, False)
+    if any(map(Path.exists, loaded.seen.created)) or loaded.changed(loaded.seen.altered):
+        loaded = Loaded(path, False)
+        if changed := loaded.changed(loaded.seen.altered):
+            raise ConfigError(f"'{path}' changes '{changed[0]}' each time it loads, {OWN_SOURCE}")
+    return loaded
 
 
 def _reported(loaded: Loaded) -> Loaded:

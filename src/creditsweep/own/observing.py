@@ -5,6 +5,7 @@ code do not, so their readers are wrapped for as long as something is observed.
 """
 
 import functools
+import glob
 import hashlib
 import os
 import sys
@@ -18,6 +19,9 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from creditsweep.base.source import PACKAGE, digest
+from creditsweep.own import folders
+from creditsweep.own.machine_code import uncached
+from creditsweep.own.readers import READERS, announcing, database_files
 
 _SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr/share", "/usr/lib", "/System")
 _INSTALLED = {"site-packages", "dist-packages", "__pycache__"}
@@ -26,25 +30,11 @@ _HOUSEKEEPING = (
     "importlib._bootstrap",
     "importlib.metadata",
     "importlib_metadata",
-    "linecache",
     "numba.",
     "matplotlib.font_manager",
     "zoneinfo",
     "creditsweep.base.source",
 )
-_READERS = {
-    "netCDF4": ("Dataset",),
-    "h5py": ("File",),
-    "tables": ("open_file",),
-    "pyarrow": ("memory_map", "OSFile"),
-    "pyarrow.csv": ("read_csv",),
-    "pyarrow.feather": ("read_feather", "read_table"),
-    "pyarrow.parquet": ("read_table", "ParquetFile"),
-    "polars": ("read_csv", "read_parquet", "read_excel", "scan_csv", "scan_parquet"),
-    "pyreadstat": ("read_dta", "read_sav", "read_sas7bdat"),
-    "python_calamine": ("load_workbook",),
-}
-_PATH_KEYWORDS = ("filename", "name", "source", "path", "input_file")
 _LARGE_BYTES = 2**20
 
 _active: list["Observation"] = []
@@ -55,11 +45,12 @@ class Observation:
     """The user's files that were used, around a model that lies in the folder `home`."""
 
     def __init__(self, home: Path) -> None:
-        self.home = home
+        self.home, self.start = home, Path.cwd()
         self.read: dict[Path, object] = {}  # with the state that each was in
         self.imported: set[Path] = set()  # those that were modules, or that one read
-        self.listed: set[Path] = set()
-        self.written: set[Path] = set()
+        self.listed: set[str] = set()  # the patterns that were looked for in folders
+        self.written: set[Path] = set()  # from their start, so that nothing older is left in them
+        self.altered: set[Path] = set()  # those, and all others that were open to change
         self.created: set[Path] = set()
         self._bystanders = set(threading.enumerate()) - {threading.current_thread()}
         roots: list[Any] = [
@@ -86,9 +77,14 @@ class Observation:
     @property
     def files(self) -> set[Path]:
         """What was read, without what was looked for in vain."""
-        return {file for file, found in self.read.items() if found and file not in self.written}
+        return {file for file, found in self.read.items() if found}
 
-    def fingerprint(self, first: Path | None = None) -> str:
+    def names(self, patterns: set[str]) -> set[Path]:
+        """The paths that match some patterns now."""
+        with unobserved():
+            return folders.names(patterns, self.home, self.start)
+
+    def fingerprint(self, first: Path) -> str:
         """A hash of the files' names and contents. It leaves out the name of `first`."""
 
         def place(file: Path) -> tuple[str, bool, Path]:
@@ -98,13 +94,16 @@ class Observation:
             [(p[0], content(p[2], self.read[p[2]])) for p in sorted(map(place, self.files))]
         )
 
-    def _opened(self, file: Path, writing: bool) -> None:
-        if writing:
+    def _opened(self, file: Path, how: str) -> None:
+        if how in ("read", "update"):
+            self.add(file)
+        if how == "write":
+            content(file, self.read.get(file))  # while it still holds what was read
             self.written.add(file)
+        if how != "read":
+            self.altered.add(file)
             if not file.exists():
                 self.created.add(file)
-        else:
-            self.add(file)
 
 
 def state(file: Path) -> object:
@@ -154,6 +153,13 @@ def declare(file: Path) -> None:
         seen.add(file)
 
 
+def declare_all(path: Path) -> None:
+    """The same for a file, or for all in a folder but hidden ones, caches and a run's results."""
+    for seen in _observers():
+        for file in folders.files_in(path, seen.start):
+            seen.add(file)
+
+
 @functools.cache
 def content(file: Path, found: object) -> object:
     """A hash of a file that is in the state `found`."""
@@ -187,30 +193,63 @@ def _used(name: object, frame: FrameType | None, how: str = "read") -> None:
     if not (observers := _observers(file)):
         return
     while frame and not observers[-1].is_own(frame.f_code.co_filename):
-        module = frame.f_globals.get("__name__") or ""
-        if module.startswith(_HOUSEKEEPING) and frame.f_code.co_name != "get_data":
+        if _is_housekeeping(frame, how, observers[-1]):
             return
         frame = frame.f_back
     for seen in observers:
         if how == "list":
-            seen.listed.add(Path(file))
+            seen.listed.add(os.path.join(glob.escape(file), "*"))
+        elif how == "match":
+            seen.listed.add(file)
         else:
-            seen._opened(Path(file), how == "write")
+            seen._opened(Path(file), how)
+
+
+def _is_housekeeping(frame: FrameType, how: str, seen: Observation) -> bool:
+    module, function = frame.f_globals.get("__name__") or "", frame.f_code.co_name
+    if module == "linecache" and (caller := frame.f_back):  # as for a traceback or a warning
+        return caller.f_globals is not frame.f_globals and not seen.is_own(
+            caller.f_code.co_filename
+        )
+    if how == "list" and module.startswith(("glob", "pathlib")):  # only the matches count
+        return module == "glob" or function in ("glob", "rglob")
+    return module.startswith(_HOUSEKEEPING) and function != "get_data"
+
+
+def _uses(event: str, arguments: tuple[Any, ...]) -> list[tuple[object, str]]:
+    """The files behind an audit event, and how each is used."""
+    match event, arguments:
+        case "open", (file, _, flags):
+            if flags & (os.O_TRUNC | os.O_EXCL):
+                return [(file, "write")]
+            if flags & (os.O_WRONLY | os.O_APPEND):
+                return [(file, "append")]
+            return [(file, "update" if flags & os.O_RDWR else "read")]
+        case "os.rename", (_, file, *_):
+            return [(file, "write")]
+        case "ctypes.dlopen", (file,):
+            return [(file, "read")]
+        case "sqlite3.connect", (name,):
+            return [(file, "update") for file in database_files(name)]
+        case "os.listdir" | "os.scandir", (folder,):
+            return [(folder or ".", "list")]
+        case "glob.glob/2", (pattern, _, folder, _):
+            return [(_pattern(folder or ".", pattern), "match")]
+        case "pathlib.Path.glob" | "pathlib.Path.rglob", (folder, pattern):
+            return [(_pattern(folder, "**" * event.endswith("rglob"), pattern), "match")]
+    return []
+
+
+def _pattern(folder: Any, *parts: Any) -> str:
+    return os.path.join(glob.escape(absolute(os.fsdecode(folder))), *map(os.fsdecode, parts))
 
 
 @functools.cache
 def _listen() -> None:
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if not _active:
-            return
-        if event == "open":
-            flags = arguments[2]
-            writing = flags & (os.O_WRONLY | os.O_TRUNC | os.O_APPEND | os.O_EXCL)
-            _used(arguments[0], sys._getframe(1), "write" if writing else "read")
-        elif event in ("sqlite3.connect", "ctypes.dlopen"):
-            _used(arguments[0], sys._getframe(1))
-        elif event in ("os.listdir", "os.scandir"):
-            _used(arguments[0] or ".", sys._getframe(1), "list")
+        if _active and event.startswith(("o", "ctypes.dl", "sqlite3", "glob", "pathlib")):
+            for file, how in _uses(event, arguments):
+                _used(file, sys._getframe(1), how)
 
     sys.addaudithook(hook)
 
@@ -224,13 +263,11 @@ def _intercept(undo: ExitStack) -> None:
         setattr(owner, name, new)
 
     def adapt(module: ModuleType) -> None:
-        for name in _READERS.get(module.__name__, ()):
+        for name in READERS.get(module.__name__, ()):
             if hasattr(module, name):
-                replace(module, name, _announcing(getattr(module, name)))
+                replace(module, name, announcing(getattr(module, name), _used))
         if module.__name__ == "numba.core.caching":
-            from creditsweep.own.machine_code import keyed_by_source
-
-            replace(module.Cache, "__init__", keyed_by_source(module, lambda: _active[-1]))
+            replace(module.Cache, "__init__", uncached(module, lambda f: _active[-1].is_own(f)))
 
     def from_text(loader: SourceFileLoader, name: str) -> Any:
         file = absolute(loader.path)
@@ -248,31 +285,6 @@ def _intercept(undo: ExitStack) -> None:
 
     replace(SourceFileLoader, "get_code", from_text)
     replace(SourceFileLoader, "exec_module", execute)
-    for name in (*_READERS, "numba.core.caching"):
+    for name in (*READERS, "numba.core.caching"):
         if name in sys.modules:
             adapt(sys.modules[name])
-
-
-def _announcing(reader: Any) -> Any:
-    """A function or class like `reader` that reports the file which it is given."""
-
-    def read(*arguments: Any, **keywords: Any) -> Any:
-        named = [keywords[key] for key in _PATH_KEYWORDS if key in keywords]
-        file, mode = [*arguments, *named, None][0], [*arguments[1:], keywords.get("mode")][0]
-        _used(file, sys._getframe(1), "write" if str(mode) in ("w", "x", "wb") else "read")
-        return reader(*arguments, **keywords)
-
-    if not isinstance(reader, type):
-        return functools.wraps(reader)(read)
-
-    class Standing(type(reader)):  # type: ignore[misc]
-        """Makes a class whose instances are those of `reader` itself."""
-
-        def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
-            return (read if cls is stand_in else super().__call__)(*arguments, **keywords)
-
-        def __instancecheck__(cls, item: Any) -> bool:
-            return isinstance(item, reader) if cls is stand_in else super().__instancecheck__(item)
-
-    stand_in = Standing(reader.__name__, (reader,), {})
-    return stand_in

@@ -18,10 +18,18 @@ class Mistake(Exception):
 
 def as_output(name: str, value: Any, axes: Mapping[str, Array]) -> Array:
     """A value as floats along some labelled axes. Masked and complex numbers become NaN."""
-    if isinstance(value, Mapping) and axes:
+    if isinstance(value, np.ndarray) and value.dtype == object and not np.ma.isMaskedArray(value):
+        value = value.tolist()
+    if isinstance(value, tuple) and _names_labels(getattr(value, "_fields", ()), axes):
+        value = value._asdict()  # type: ignore[attr-defined]
+    if isinstance(value, Mapping):
         value = _stacked(name, value, axes)
     elif hasattr(value, "dims") or hasattr(value, "axes"):
         value = _by_label(name, value, axes)
+    elif hasattr(value, "columns") and len(value.columns) > 1:  # a table with no labels for rows
+        value = _stacked(name, {column: value[column] for column in value.columns}, axes)
+    elif isinstance(value, list | tuple) and not _plain(value):
+        value = _item_by_item(name, value, axes)
     array, shape = _floats(name, value), tuple(map(len, axes.values()))
     if array.shape == shape:
         return array
@@ -29,15 +37,17 @@ def as_output(name: str, value: Any, axes: Mapping[str, Array]) -> Array:
     spare = array.shape[:1] == shape[:1] or POINTS not in axes or array.size == 1
     if spare and [n for n in array.shape if n != 1] == [n for n in shape if n != 1]:
         return array.reshape(shape)
-    each = " and ".join(dim or "point" for dim in axes)
+    raise _misshapen(name, array, axes)
+
+
+def _misshapen(name: str, array: Array, axes: Mapping[str, Array]) -> Mistake:
+    shape, each = tuple(map(len, axes.values())), " and ".join(dim or "point" for dim in axes)
     wanted = f"have the shape {shape}, with a value for each {each}" if axes else "be one number"
-    raise Mistake(f"'{name}' has the shape {array.shape}, and must {wanted}")
+    return Mistake(f"'{name}' has the shape {array.shape}, and must {wanted}")
 
 
 def _floats(name: str, value: Any) -> Array:
     try:
-        if isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value)):
-            value = np.ma.stack(value)
         array = np.asarray(value)
         if array.dtype.kind in "USMm" or (array.dtype == object and any(map(_blank, array.flat))):
             raise TypeError
@@ -45,7 +55,7 @@ def _floats(name: str, value: Any) -> Array:
             array = array.astype(complex)
             array = np.where(array.imag == 0, array.real, np.nan)
         array = array.astype(float, copy=False)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise Mistake(f"'{name}' is {quoted(value)}, and must be made of numbers") from None
     return np.where(value.mask, np.nan, array) if isinstance(value, np.ma.MaskedArray) else array
 
@@ -54,9 +64,30 @@ def _blank(item: object) -> bool:
     return item is None or isinstance(item, str)
 
 
+def _names_labels(fields: Sequence[str], axes: Mapping[str, Array]) -> bool:
+    return any(field in labels.tolist() for field in fields for labels in axes.values())
+
+
+def _plain(value: Any) -> bool:
+    """Whether numpy would lose no label and no mask in reading something."""
+    if type(value) in (list, tuple):
+        return set(map(type, value)) <= {float, int, np.float64} or all(map(_plain, value))
+    return np.isscalar(value) or (type(value) is np.ndarray and value.dtype != object)
+
+
+def _item_by_item(name: str, items: Sequence[Any], axes: Mapping[str, Array]) -> Array:
+    """A list along the first dimension, whose items have labels or masks of their own."""
+    dims = list(axes)
+    if len(items) == 1 and (not dims or len(axes[dims[0]]) > 1):
+        return as_output(name, items[0], axes)
+    return np.array([as_output(name, item, {d: axes[d] for d in dims[1:]}) for item in items])
+
+
 def _stacked(name: str, value: Mapping[Any, Any], axes: Mapping[str, Array]) -> Array:
-    """A dict by the labels of the first dimension."""
-    dim = next((dim for dim in axes if dim != POINTS), POINTS)
+    """A dict by the labels of one dimension."""
+    if not axes:
+        raise Mistake(f"'{name}' is {quoted(value)}, and must be one number")
+    dim = min(axes, key=lambda dim: (dim == POINTS, _order(list(value), axes[dim]) is None))
     rest, items = {d: labels for d, labels in axes.items() if d != dim}, list(value.values())
     if (order := _order(list(value), axes[dim])) is None:
         raise _mislabelled(name, list(value), dim, axes[dim])
@@ -73,19 +104,22 @@ def _by_label(name: str, value: Any, axes: Mapping[str, Array]) -> Any:
             value = value.unstack()
         names, labels = [axis.name for axis in value.axes], [axis.tolist() for axis in value.axes]
     array, dims = np.asarray(value), list(axes)
-    if array.ndim != len(dims):
-        return array
+    while array.ndim < len(dims):
+        array, names, labels = array[..., None], [*names, None], [*labels, None]
     free = list(range(array.ndim))
     source: dict[str, int] = {}
     for fits in (
         lambda dim, i: names[i] == dim,
         lambda dim, i: not _counts(labels[i]) and _order(labels[i], axes[dim]) is not None,
+        lambda dim, i: (array.shape[i] == 1) == (len(axes[dim]) == 1),
         lambda dim, i: True,
     ):
         for dim in (dim for dim in dims if dim not in source):
             if (i := next((i for i in free if fits(dim, i)), -1)) >= 0:
                 source[dim] = free.pop(free.index(i))
-    array = array.transpose([source[dim] for dim in dims])
+    if any(array.shape[i] != 1 for i in free):
+        raise _misshapen(name, array, axes)
+    array = array.transpose([*(source[dim] for dim in dims), *free])[(..., *[0] * len(free))]
     for axis, dim in enumerate(dims):
         given = labels[source[dim]]
         if (order := _order(given, axes[dim])) is not None:

@@ -19,9 +19,10 @@ import numpy as np
 from creditsweep.base.errors import ConfigError
 from creditsweep.modelling.model import Batch
 from creditsweep.own.calls import Turn, point_in_words
+from creditsweep.own.host import flush
 from creditsweep.own.later_imports import remember
-from creditsweep.own.loading import Loaded, load, where
-from creditsweep.own.observing import observing, state
+from creditsweep.own.loading import OWN_SOURCE, Loaded, load, where
+from creditsweep.own.observing import content, observing, state
 from creditsweep.own.returned import Mistake
 from creditsweep.own.watch import Note
 
@@ -42,7 +43,7 @@ def shared(progress: Connection) -> MutableSequence[int]:
 
 def serve(
     path: Path,
-    states: Mapping[Path, object],
+    contents: Mapping[Path, object],
     search_path: list[str],
     line: Connection,
     lifeline: Connection,
@@ -53,22 +54,32 @@ def serve(
     _detach(lifeline, running)
     sys.path[:] = search_path
     try:
-        loaded = load(path)
-        if changed := [file for file, found in states.items() if state(file) != found]:
+        loaded = load(path, lasting=True)
+        now = {
+            f: content(f, state(f)) for f in contents if f not in loaded.contents
+        } | loaded.contents
+        if changed := [file for file, then in contents.items() if now[file] != then]:
             raise ConfigError(f"'{changed[0]}' has changed since this run began. Run it again.")
     except ConfigError as error:
         line.send(error.problem)
         return
     model, seen, known = loaded.module.MODEL, loaded.seen, set(loaded.seen.read)
+    seen.altered.clear()
     with observing(seen), np.errstate(all="ignore"), suppress(EOFError, BrokenPipeError):
         while line.poll(_IDLE_SECONDS):
             setup, coordinates, points = line.recv()
             batch = Batch(model, setup, points, np.empty((len(points), 0)), coordinates)
             turn = Turn(model.solver, batch, running, BaseException)
             results = turn.solve()
-            sys.stdout.flush()
-            undeclared = seen.files - known if len(seen.read) > len(known) else set()
-            remember(path, loaded.version, undeclared & seen.imported)
+            flush()
+            if getattr(sys.stdout, "closed", False):
+                sys.stdout = open(1, "w", closefd=False)  # noqa: SIM115
+            if changed := loaded.changed(seen.altered):
+                line.send(f"{model.name} writes '{changed[0]}' while it solves, {OWN_SOURCE}")
+                return
+            seen.altered.clear()
+            undeclared = seen.files - known - seen.written if len(seen.read) > len(known) else set()
+            remember(path, loaded.version, seen.start, undeclared & seen.imported)
             line.send((results, list(_notes(turn, loaded)), sorted(undeclared)[:100]))
 
 

@@ -23,6 +23,7 @@ from creditsweep.own.worker import PROGRESS_BYTES, serve, shared
 
 _TICK_SECONDS = 0.05
 _LONG_SECONDS = 10  # after which a point is named, though it has no timeout
+_PREPARING_SECONDS = 300  # of importing or compiling at one point, beyond its timeout
 _MOST_POINTS = 4096  # in one message to a function that is not vectorised
 _ONE_THREAD = [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")]
 _MOST_MODELS = 3  # whose idle workers are kept
@@ -103,29 +104,35 @@ class InWorkers:
         timeout, stopped = self._function.timeout, STOPPED.get()
         tick = min(_TICK_SECONDS, (timeout or 1) / 4)
         usual = batch.model.cost(batch.setup).seconds_per_point
-        before, seconds, current = None, 0.0, points[:0]
+        before, current = [0, 0, 0], points[:0]
+        seconds = solving = 0.0  # at these points, and since they last imported or compiled
 
         def name_it(advice: str) -> None:
             point = point_in_words(batch, current.start)
             others = f" and {len(current) - 1:,} other points" * (len(current) > 1)
             text = f"{batch.model.name} has been at {point}{others} for {seconds:.0f} s."
-            say(Note("long", point, f"{text} {advice}"))
+            say(Note("long", point, f"{text} {advice}".strip()))
 
         try:
             while not worker.line.poll(tick) and worker.process.is_alive():
                 if stopped():
                     raise Stopped
                 now = list(worker.running)
-                before, seconds = now, seconds + tick if now == before else 0.0
+                seconds = seconds + tick if now[:2] == before[:2] else 0.0
+                before, solving = now, solving + tick if now == before else 0.0
                 if not (current := points[now[0] : now[1]]):
                     continue
-                if timeout and seconds > timeout + min(timeout, 4 * usual) * (len(current) - 1):
+                counted = max(solving, seconds - _PREPARING_SECONDS)
+                if timeout and counted > timeout + min(timeout, 4 * usual) * (len(current) - 1):
                     raise _Lost(slice(*now[:2]), None)
-                if not timeout and 0 <= seconds - _LONG_SECONDS - 10 * usual * len(current) < tick:
-                    name_it("Ctrl-C ends the run. A `timeout` in define_model would skip it.")
+                if 0 <= seconds - _LONG_SECONDS - 10 * usual * len(current) < tick:
+                    if not timeout:
+                        name_it("Ctrl-C ends the run. A `timeout` in define_model would skip it.")
+                    elif solving < _LONG_SECONDS / 2:
+                        name_it(f"It imports or compiles, for which it has {_PREPARING_SECONDS} s.")
         except (Stopped, KeyboardInterrupt):
             if current and seconds > 0.5 + 2 * usual * len(current):
-                name_it("A `timeout` in define_model would skip it.")
+                name_it("A `timeout` in define_model would skip it." * (not timeout))
             raise
         return worker.answer()
 
@@ -156,7 +163,7 @@ class _Worker:
         self.running = shared(progress)
         self.process = context.Process(
             target=serve,
-            args=(loaded.path, loaded.states, loaded.search_path, far_end, lifeline, progress),
+            args=(loaded.path, loaded.contents, loaded.search_path, far_end, lifeline, progress),
             daemon=True,
             env={"PYTHONSAFEPATH": "1", **{name: os.getenv(name, "1") for name in _ONE_THREAD}},
         )
