@@ -119,7 +119,8 @@ def _by_label(name: str, value: Any, axes: Mapping[str, Array]) -> Any:
                 source[dim] = free.pop(free.index(i))
     if any(array.shape[i] != 1 for i in free):
         raise _misshapen(name, array, axes)
-    array = array.transpose([*(source[dim] for dim in dims), *free])[(..., *[0] * len(free))]
+    array = array.transpose([*free, *(source[dim] for dim in dims)])
+    array = array.squeeze(tuple(range(len(free))))
     for axis, dim in enumerate(dims):
         given = labels[source[dim]]
         if (order := _order(given, axes[dim])) is not None:
