@@ -6,6 +6,7 @@ Only such a file is ever deleted or replaced. One that was edited is moved to `r
 import itertools
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from enum import Enum, auto
 from pathlib import Path
@@ -20,6 +21,7 @@ from creditsweep.pipeline.run import RECEIPTS
 KEPT = "results/kept"
 # Where the records are lost, one of these near the start shows that a file was once ours.
 _SIGNATURES = (b"creditsweep", b"model,paper,where,item,published")
+_PIECE_BYTES, _SPAN_BYTES = 2**18, 2**25
 
 
 class State(Enum):
@@ -31,13 +33,18 @@ class State(Enum):
     FOREIGN = auto()
 
 
-def checksum(path: Path | str) -> str:
-    """A hash of a file's content."""
-    total, piece = xxhash.xxh3_128(), bytearray(2**19)
-    with open(path, "rb", buffering=0) as file:
-        while count := file.readinto(piece):
-            total.update(memoryview(piece)[:count])
-    return total.hexdigest()
+def checksum(path: Path | str, threads: int = 1) -> str:
+    """A hash of a file's content, which is the same for any number of threads."""
+
+    def of_span(start: int) -> bytes:
+        total, piece = xxhash.xxh3_128(), bytearray(_PIECE_BYTES)
+        for offset in range(start, min(start + _SPAN_BYTES, size), _PIECE_BYTES):
+            total.update(memoryview(piece)[: os.preadv(file.fileno(), [piece], offset)])
+        return total.digest()
+
+    with open(path, "rb") as file, ThreadPoolExecutor(threads) as pool:
+        spans = range(0, size := os.path.getsize(path), _SPAN_BYTES)
+        return xxhash.xxh3_128_hexdigest(b"".join(pool.map(of_span, spans)))
 
 
 def record(path: Path | str, content: str | None, **further: str) -> None:

@@ -82,8 +82,8 @@ def collect(run: Run, output: Path, threads: int) -> None:
         _warn(f"'{shard}' is damaged, so its points are solved again.")
         solve(run, shard, threads)
 
-    outcome: dict[str, Any] = {}
-    with _staging(output, outcome) as temporary:
+    outcome: dict[str, Any] = {"warning": ""}
+    with _staging(output, outcome, threads) as temporary:
         collect.create(current, temporary)
         with collect.result_arrays(current, temporary, "r+b") as target:
             if shards := [Path(shard) for shard in part.shards]:
@@ -92,8 +92,9 @@ def collect(run: Run, output: Path, threads: int) -> None:
                 _solve(name, part, current, target, threads)
             outcome["counts"] = collect.count_statuses(target)
         _refuse_if_broken(outcome["counts"], part)
-        with open_result(temporary) as result:
-            outcome["warning"] = warning(result)
+        if current.wrapper or outcome["counts"].keys() != {"ok"}:  # or there is nothing to say
+            with open_result(temporary) as result:
+                outcome["warning"] = warning(result)
         if outcome["warning"]:
             collect.annotate(temporary, warning=outcome["warning"])
 
@@ -203,11 +204,12 @@ def _stage(dataset: xr.Dataset, path: Path) -> None:
 
 
 @contextmanager
-def _staging(path: Path, outcome: dict[str, Any]) -> Iterator[Path]:
+def _staging(path: Path, outcome: dict[str, Any], threads: int = 1) -> Iterator[Path]:
     """Write a file atomically. Its outcome is stored first, so that it is never without one."""
     with replacing(path) as temporary:
         yield temporary
-        write_json(path.with_suffix(".json"), {**outcome, "checksum": ledger.checksum(temporary)})
+        checksum = ledger.checksum(temporary, threads)
+        write_json(path.with_suffix(".json"), {**outcome, "checksum": checksum})
 
 
 def _warn(text: str) -> None:
