@@ -29,7 +29,7 @@ def constant(path):
 
 BY_PATH = """
 import importlib.util
-spec = importlib.util.spec_from_file_location("anything", HERE / "../shared/k.py")
+spec = importlib.util.spec_from_file_location("anything", HERE / "../common/k.py")
 spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
 K = module.K
 """
@@ -38,7 +38,7 @@ import importlib.util
 class Finder:
     def find_spec(name, path=None, target=None):
         if name == "installed":
-            return importlib.util.spec_from_file_location(name, HERE.parent / "shared/k.py")
+            return importlib.util.spec_from_file_location(name, HERE.parent / "common/k.py")
 sys.meta_path.append(Finder)
 from installed import K
 sys.meta_path.remove(Finder)
@@ -49,12 +49,12 @@ sys.meta_path.remove(Finder)
     ("file", "top"),
     [
         ("project/lib/k.py", "from lib.equations import K"),
-        ("shared/k.py", "sys.path.append(str(HERE.parent / 'shared')); from k import K"),
+        ("common/k.py", "sys.path.append(str(HERE.parent / 'shared')); from k import K"),
         ("project/k.py", "import importlib; K = importlib.import_module('K'.lower()).K"),
-        ("shared/k.py", BY_PATH),
-        ("shared/k.py", EDITABLE),
+        ("common/k.py", BY_PATH),
+        ("common/k.py", EDITABLE),
         ("project/k.py", "import runpy; K = runpy.run_path(str(HERE / 'k.py'))['K']"),
-        ("shared/k.txt", "K = np.loadtxt(HERE / '../shared/k.txt', usecols=2)"),
+        ("common/k.txt", "K = np.loadtxt(HERE / '../common/k.txt', usecols=2)"),
         ("project/k.csv", "import pandas; K = int(pandas.read_csv(HERE / 'k.csv').columns[0][4])"),
         ("project/k.txt", "import linecache as c; K = int(c.getline(str(HERE / 'k.txt'), 1)[4])"),
         (
