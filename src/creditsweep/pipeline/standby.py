@@ -120,9 +120,10 @@ def _hide_dask_from_xarray() -> None:
     if "dask" not in sys.modules:
         sys.modules["dask"] = None  # type: ignore[assignment]
         try:
-            sys.modules["xarray"].Dataset(coords={"x": [0]})  # it remembers that there is no dask
+            sys.modules["xarray"].Variable((), 0)  # from here on it remembers that there are none
         finally:
             del sys.modules["dask"]
+    importlib.import_module("dask.base")  # which it asks all the same
 
 
 def _become(arguments: list[str], log: str, folder: str, environment: dict[str, str]) -> list[str]:
