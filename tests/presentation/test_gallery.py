@@ -198,6 +198,14 @@ def test_ticks_are_plain_numbers_at_the_values_that_were_solved(abcd, tmp_path):
     assert not says(figure, "mathdefault")
 
 
+def test_a_short_log_axis_has_no_ticks_between_its_values(abcd, tmp_path):
+    result = sweep(abcd, grid={"b": [0.025, 0.05, 0.1, 0.25], "d": [1, 2, 3]})
+    for figure in creditsweep.plot(result, show="u").values():
+        save(figure, tmp_path / "figure.png", dpi=30)
+        assert "log" in (figure.axes[0].get_xscale(), figure.axes[0].get_yscale())
+        assert not says(figure, "mathdefault")
+
+
 def test_a_scatter_of_effects_is_held_where_the_findings_are():
     result = sweep(baseline={"x": 1}, grid={"x": [1, 2, 3]}, sample=SAMPLE)
     figure = creditsweep.plot(result)["scatter"]

@@ -137,6 +137,8 @@ def settle(figure: Figure) -> None:
             low, high = getattr(ax, f"get_{name}lim")()
             if getattr(ax, f"get_autoscale{name}_on")() and is_noise(low, high):
                 ax.set(**{f"{name}lim": around(low / 2 + high / 2)})
+            if isinstance(axis.get_minor_formatter(), LogFormatter):
+                axis.set_minor_formatter(NullFormatter())
             if isinstance(axis.get_major_formatter(), LogFormatter):
                 is_log = isinstance(axis.get_major_locator(), LogLocator)
                 if is_log and (ratio := max(low / high, high / low)) < 200:
@@ -144,7 +146,6 @@ def settle(figure: Figure) -> None:
                         LogLocator(subs=(1, 2, 5)) if ratio > 8 else MaxNLocator(5)
                     )
                 axis.set_major_formatter(FuncFormatter(in_digits))
-                axis.set_minor_formatter(NullFormatter())
             elif getattr(axis.get_major_locator(), "_nbins", None) == "auto":  # nobody has chosen
                 ticks = cast(MaxNLocator, axis.get_major_locator())
                 ticks.set_params(nbins=max(3, min(_MOST_TICKS, axis.get_tick_space())))

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from creditsweep.modelling import drawing
 from creditsweep.modelling.drawing import Slices, capitalised, spread
@@ -191,7 +191,8 @@ def _maps(figure: Figure, axes: Array, planes: list[xr.DataArray], stars: list[b
             drawing.heat_map(ax, values, colour_bar=False, star=star, cmap=colours, norm=norm)
             ax.set_xticks(ticks, [f"{y:.3g}" for y in years[ticks]])
             ax.label_outer()
-        marks = LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,))
+        steps = (1, 2, 5) if high < 100 * low else (1,)
+        marks = LogLocator(subs=steps) if high > 8 * low else MaxNLocator(5)
         bar = figure.colorbar(row[0].collections[0], ax=row, ticks=marks, format="{x:g}", pad=0.02)
         bar.set_label(drawing.label(maps[0], 28))
         bar.minorticks_off()
