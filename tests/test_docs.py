@@ -38,8 +38,11 @@ def run_python(project, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.xdist_group("bank_risk")
 def test_the_readme(project, run_python):
-    project.run("results/funding_floor.nc", "--configfile", ROOT / "config.yaml")
+    targets = ("results/funding_floor.nc", "results/pages/more_capital.html")
+    printed = project.run(*targets, "--configfile", ROOT / "config.yaml")
+    assert quotation(ROOT / "README.md") in printed
     run_python(ROOT / "README.md")
 
 
