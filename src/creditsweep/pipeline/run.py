@@ -19,6 +19,7 @@ from typing import Any, Self
 from creditsweep.base.atomic import write_json, write_text
 from creditsweep.base.errors import ConfigError
 from creditsweep.base.source import cache_folder, digest
+from creditsweep.pipeline.load import SLOWNESS, Load
 
 VARIABLE = "CREDITSWEEP_RUN"  # of the environment: the path of the frozen run
 WORK = "results/.work"  # which may be a link to another file system
@@ -27,34 +28,6 @@ RECEIPTS = "results/.receipts"
 SCORECARD = "results/replication/scorecard.csv"
 INDEX = "results/index.html"
 LARGE_BYTES = 3 * 10**8  # from this size on, a result takes the place of its shards
-
-_SECONDS_PER_THREAD = 2  # less work than this does not pay for another thread
-_SLOWNESS = 4  # how much slower than the estimate a job may be
-
-
-@dataclass(frozen=True)
-class Load:
-    """What a job is expected to take, from which its request to a scheduler follows."""
-
-    seconds: float  # on one core
-    megabytes: float = 600
-    megabytes_per_thread: float = 0
-    most_threads: int = 1
-    spare_minutes: float = 5
-
-    @property
-    def threads(self) -> int:
-        """The threads that it can use. Snakemake lowers this to the cores that there are."""
-        return max(1, min(self.most_threads, math.ceil(self.seconds / _SECONDS_PER_THREAD)))
-
-    def mem_mb(self, threads: int, attempt: int) -> int:
-        """The memory to ask for. Each retry doubles it."""
-        return math.ceil(self.megabytes + threads * self.megabytes_per_thread) * 2 ** (attempt - 1)
-
-    def runtime(self, threads: int, attempt: int) -> int:
-        """The minutes to ask for. Each retry doubles them."""
-        minutes = self.spare_minutes + _SLOWNESS * self.seconds / threads / 60
-        return math.ceil(minutes) * 2 ** (attempt - 1)
 
 
 @dataclass(frozen=True)
@@ -107,7 +80,7 @@ class Part:
         """The load of writing its file, with time to solve a shard again if that is damaged."""
         if not self.shards:
             return self.solving(self.points)
-        spare = 5 + _SLOWNESS * self.shard_size * self.seconds_per_point / 60
+        spare = 5 + SLOWNESS * self.shard_size * self.seconds_per_point / 60
         return Load(self.result_bytes / 2e8, self.megabytes, self.megabytes_per_thread, 1, spare)
 
 

@@ -18,6 +18,8 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 from typing import Any
 
+from creditsweep.pipeline.run import RECEIPTS
+
 IS_POSSIBLE = sys.platform == "linux"  # elsewhere, system libraries may not survive a fork
 COMMAND = (sys.executable, "-Pm", "creditsweep.pipeline")
 
@@ -35,7 +37,7 @@ _running: set[int] = set()
 def get_ready() -> None:
     """Before the config is read: every run writes results, and a first one solves and draws."""
     if not _idle:
-        is_first = not os.path.exists("results/.receipts")
+        is_first = not os.path.exists(RECEIPTS)
         prepare("showing", (*RESULTS, *(FIGURES if is_first else ())))
         if is_first:
             prepare("solving", KERNELS)
