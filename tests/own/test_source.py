@@ -49,7 +49,7 @@ sys.meta_path.remove(Finder)
     ("file", "top"),
     [
         ("project/lib/k.py", "from lib.equations import K"),
-        ("common/k.py", "sys.path.append(str(HERE.parent / 'shared')); from k import K"),
+        ("common/k.py", "sys.path.append(str(HERE.parent / 'common')); from k import K"),
         ("project/k.py", "import importlib; K = importlib.import_module('K'.lower()).K"),
         ("common/k.py", BY_PATH),
         ("common/k.py", EDITABLE),
