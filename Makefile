@@ -13,8 +13,9 @@ unexport PYTHONDONTWRITEBYTECODE
 results: $(RUNNABLE)
 	$(BIN)/snakemake --cores $(CORES)
 
+# Three workers fill two cores, since the tests on Slurm mostly wait.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup
 
 check: $(READY)
 	$(BIN)/ruff check .
