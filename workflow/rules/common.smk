@@ -28,10 +28,6 @@ wildcard_constraints:
     stop=r"\d+",
 
 
-def part(wildcards):
-    return RUN.parts[PART.format(slug=wildcards.slug, key=wildcards.key)]
-
-
 def entry(wildcards):
     return RUN.results[wildcards.slug]
 
@@ -42,7 +38,7 @@ def entry_name(wildcards):
 
 def calibrations(wildcards):
     """With the receipts, so that a plan never starts from another config's estimates."""
-    used = [RUN.results[slug] for slug in part(wildcards).calibrations]
+    used = [RUN.results[slug] for slug in RUN.part(wildcards).calibrations]
     return [ancient(path) for result in used for path in (result.dataset, result.published)]
 
 

@@ -41,7 +41,7 @@ rule compile:
 rule solve:
     input:
         plan=ancient(f"{PART}/plan.json"),
-        compiled=ancient(lambda wildcards: part(wildcards).compiled),
+        compiled=ancient(lambda wildcards: RUN.part(wildcards).compiled),
     output:
         f"{PART}/{{start}}-{{stop}}.shard",
     log:
@@ -66,7 +66,7 @@ rule solve:
 rule collect:
     input:
         plan=ancient(f"{PART}/plan.json"),
-        shards=lambda wildcards: part(wildcards).shards or ancient(part(wildcards).compiled),
+        shards=lambda wildcards: RUN.part(wildcards).shards or ancient(RUN.part(wildcards).compiled),
     output:
         f"{STAGED}/{{slug}}/{{key}}/collected.{RUN.writer}.nc",
     log:

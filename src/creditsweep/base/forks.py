@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 
 Call = Callable[[], object]
+CAN_FORK = sys.platform == "linux"  # elsewhere, system libraries may not survive a fork
 
 
 def call_each(calls: Iterable[Call], processes: int) -> None:
@@ -22,7 +23,7 @@ def call_each(calls: Iterable[Call], processes: int) -> None:
 
     try:
         for call in calls:
-            if processes < 2 or sys.platform != "linux":  # elsewhere a fork is not safe
+            if processes < 2 or not CAN_FORK:
                 call()
                 continue
             if len(running) == processes:

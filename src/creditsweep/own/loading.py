@@ -204,8 +204,16 @@ def _execute(module: ModuleType, seen: Observation) -> None:
         raise ConfigError(f"{where(error, seen)}: {type(error).__name__}: {error}") from None
 
 
+def own_line(error: BaseException, seen: Observation) -> str | None:
+    """The last line of the user's own code that an exception passed through, if there is one."""
+    return next((place for file, place in _places(error)[::-1] if seen.is_own(file)), None)
+
+
 def where(error: BaseException, seen: Observation) -> str:
-    """The last line of the user's own code that an exception passed through."""
-    frames = [(f.f_code.co_filename, line) for f, line in traceback.walk_tb(error.__traceback__)]
-    file, line = next((frame for frame in frames[::-1] if seen.is_own(frame[0])), frames[-1])
-    return f"'{file}', line {line}"
+    """That line, or else the one that raised the exception."""
+    return own_line(error, seen) or _places(error)[-1][1]
+
+
+def _places(error: BaseException) -> list[tuple[str, str]]:
+    frames = ((f.f_code.co_filename, line) for f, line in traceback.walk_tb(error.__traceback__))
+    return [(file, f"'{file}', line {line}") for file, line in frames]

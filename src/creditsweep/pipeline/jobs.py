@@ -28,9 +28,8 @@ def prepare_process() -> None:
 def run_job(step: str, output: str, threads: int) -> None:
     """Call a step, and exit with a plain message if it cannot be done."""
     handler = logging.StreamHandler()
-    handler.setFormatter(
-        logging.Formatter(f"\n{WARNING}%(message)s")
-    )  # a model may leave a line open
+    # A model may have left a line open.
+    handler.setFormatter(logging.Formatter(f"\n{WARNING}%(message)s"))
     logging.getLogger("creditsweep").addHandler(handler)
     logging.getLogger("creditsweep").propagate = False
     function = getattr(solving, step, None) or getattr(presenting, step)
@@ -41,7 +40,10 @@ def run_job(step: str, output: str, threads: int) -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception as error:
-        if place := _in_users_code(error):
+        from creditsweep.own.loading import own_line
+        from creditsweep.own.observing import Observation
+
+        if place := own_line(error, Observation(Path.cwd())):  # as in one of a user's figures
             traceback.print_exc()
             _fail(f"{place}: {type(error).__name__}: {error}")
         if not (isinstance(error, OSError) or "NetCDF" in str(error)):
@@ -51,16 +53,6 @@ def run_job(step: str, output: str, threads: int) -> None:
             "permissions, then run again. Finished shards and earlier results are kept."
         )
     gc.freeze()  # a last collection of all the libraries' objects would serve nothing
-
-
-def _in_users_code(error: Exception) -> str | None:
-    """The last line of a user's own that an error passed through, as in one of their figures."""
-    from creditsweep.own.observing import Observation
-
-    is_own, frames = Observation(Path.cwd()).is_own, traceback.extract_tb(error.__traceback__)
-    return next(
-        (f"'{f.filename}', line {f.lineno}" for f in frames[::-1] if is_own(f.filename)), None
-    )
 
 
 def _fail(problem: str) -> NoReturn:

@@ -6,8 +6,9 @@ from contextlib import nullcontext
 from functools import wraps
 from typing import Any
 
+from creditsweep.base.forks import CAN_FORK
 from creditsweep.pipeline import forcing, standby
-from creditsweep.pipeline.run import WORK, Run
+from creditsweep.pipeline.run import Run
 from creditsweep.pipeline.standby import FIGURES, KERNELS, NO_DASK_ARRAYS, RESULTS
 
 _ELSEWHERE = ("conda_env", "container_img", "env_modules", "shadow_dir")
@@ -15,7 +16,7 @@ _ELSEWHERE = ("conda_env", "container_img", "env_modules", "shadow_dir")
 
 def use_standbys(run: Run, jobs: list[Any], cores: int) -> None:
     """Change the rules of these jobs, and use a spare core to get ready for the figures."""
-    if not standby.IS_POSSIBLE:
+    if not CAN_FORK:
         return
     for rule in {job.rule for job in jobs}:
         rule.run_func = _in_a_fork(run, rule.run_func)
@@ -53,7 +54,7 @@ def _needs(run: Run, step: str, output: str, names: Any) -> tuple[str, tuple[str
         case "compile":
             return ("solving", KERNELS) if run.needs_compiling(output) else ("plain", ())
         case "solve" | "collect":
-            part = run.parts[f"{WORK}/entries/{names.slug}/{names.key}"]
+            part = run.part(names)
             if step == "solve" or not part.shards:
                 return "solving", () if run.models[part.compiled][0].endswith(".py") else KERNELS
         case "calibrate" | "score":

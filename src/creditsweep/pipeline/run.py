@@ -227,6 +227,10 @@ class Run:
             receipts |= {result.dataset: result.published, result.page: result.shown}
         return receipts
 
+    def part(self, names: Any) -> Part:
+        """The part that a job's wildcards name."""
+        return self.parts[f"{WORK}/entries/{names.slug}/{names.key}"]
+
     def collected(self, part: Part) -> str:
         """A part's points in one file."""
         return f"{part.folder.replace(f'{WORK}/entries', STAGED)}/collected.{self.writer}.nc"
@@ -248,7 +252,7 @@ class Run:
         """The load of a job, from its step and its wildcards."""
         match step:
             case "solve" | "collect":
-                part = self.parts[f"{WORK}/entries/{names.slug}/{names.key}"]
+                part = self.part(names)
                 if step == "collect":
                     return part.collecting
                 return part.solving(int(names.stop) - int(names.start))

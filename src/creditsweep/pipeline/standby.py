@@ -18,9 +18,9 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 from typing import Any
 
+from creditsweep.base.forks import CAN_FORK
 from creditsweep.pipeline.run import RECEIPTS
 
-IS_POSSIBLE = sys.platform == "linux"  # elsewhere, system libraries may not survive a fork
 COMMAND = (sys.executable, "-Pm", "creditsweep.pipeline")
 
 KERNELS = ("creditsweep.storage.reuse", "dask.threaded", "creditsweep.numerics.jit")
@@ -45,7 +45,7 @@ def get_ready() -> None:
 
 def prepare(kind: str, modules: Sequence[str]) -> None:
     """Have a standby import some modules while this process is busy with something else."""
-    if IS_POSSIBLE:
+    if CAN_FORK:
         with suppress(OSError):
             _send(standby := _take(kind), [modules, None])
             _idle[kind].append(standby)
